@@ -1,0 +1,1 @@
+"""Where instances come from: files, the benchmark sets, and downloads."""

@@ -1,0 +1,95 @@
+"""The benchmark instances by name: their sizes, bounds and sets, and Taillard's generator."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from igdoe.problem.instance import Instance
+from igdoe.problem.times import Array
+
+_INDUSTRIAL_SIZES = ((80, 20), (100, 20), (100, 40), (200, 20), (200, 40), (300, 20))
+
+
+@dataclass(frozen=True)
+class Entry:
+    family: str  # "taillard", "vrf" or "industrial"
+    name: str
+    jobs: int
+    machines: int
+    digest: str | None = None
+    best_known: int | None = None
+    ub_2015: int | None = None
+    seed: int | None = None
+
+    def matches(self, instance: Instance) -> bool:
+        same_size = instance.times.shape == (self.jobs, self.machines)
+        return same_size and self.digest in (None, instance.digest)
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    """Every benchmark instance, by its name in lower case."""
+    found = []
+    for line in Path(__file__).with_name("benchmarks.txt").read_text().splitlines():
+        if not line.startswith("#"):
+            name, size, digest, best, last = line.split()
+            jobs, machines = map(int, size.split("x"))
+            entry = Entry("vrf", name, jobs, machines, digest, int(best), ub_2015=int(last))
+            if name.startswith("ta"):
+                entry = replace(entry, family="taillard", ub_2015=None, seed=int(last))
+            found.append(entry)
+    for jobs, machines in _INDUSTRIAL_SIZES:
+        for k in (1, 2):
+            found.append(Entry("industrial", f"RealPFSP_{jobs}_{machines}_{k}", jobs, machines))
+    return {entry.name.lower(): entry for entry in found}
+
+
+def find(name: str) -> Entry | None:
+    """Accepts the usual spellings: ta51, Ta051, VFR100_20_1, vrf_100_20_01."""
+    name = name.lower()
+    if match := re.fullmatch(r"tai?(\d{1,3})", name):
+        name = f"ta{int(match[1]):03}"
+    elif match := re.fullmatch(r"v(?:fr|rf)_?(\d{1,3})_(\d\d?)_(\d\d?)", name):
+        name = "vfr{}_{}_{}".format(*map(int, match.groups()))
+    return entries().get(name)
+
+
+def sets() -> dict[str, list[Entry]]:
+    def of(family: str, fewest: int = 0, most: int = 800) -> list[Entry]:
+        return [e for e in entries().values() if e.family == family and fewest <= e.jobs <= most]
+
+    return {
+        "taillard": of("taillard"),
+        "vrf": of("vrf"),
+        "vrf-small": of("vrf", most=60),
+        "vrf-large": of("vrf", 100),
+        "vrf-train": of("vrf", 100, 200),
+        "vrf-test": of("vrf", 300),
+        "industrial": of("industrial"),
+    }
+
+
+def identify(instance: Instance) -> Entry | None:
+    """The benchmark that has exactly these times, if any."""
+    same_size = [e for e in entries().values() if (e.jobs, e.machines) == instance.times.shape]
+    digest = instance.digest if same_size else ""
+    return next((entry for entry in same_size if entry.digest == digest), None)
+
+
+def with_bounds(instance: Instance) -> Instance:
+    entry = identify(instance)
+    if entry is None:
+        return instance
+    return replace(instance, best_known=entry.best_known, ub_2015=entry.ub_2015)
+
+
+def taillard_times(seed: int, jobs: int, machines: int) -> Array:
+    """Taillard's (1993) generator: times from 1 to 99, drawn machine by machine."""
+    modulus, draws = 2**31 - 1, []
+    for _ in range(jobs * machines):
+        seed = seed * 16807 % modulus
+        draws.append(1 + seed * 99 // modulus)
+    return np.array(draws).reshape(machines, jobs).T

@@ -1,0 +1,117 @@
+"""`igdoe.load`: an instance from a benchmark's name, a file, or a table in memory."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from igdoe.data import catalogue, store
+from igdoe.data.options import ReadOptions
+from igdoe.errors import InputError
+from igdoe.problem.instance import Instance
+
+
+def load(
+    source: Any,
+    *,
+    layout: str | None = None,
+    pick: int | str | None = None,
+    header: bool | None = None,
+    labels: bool | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Load a benchmark by name, a file ("-" is standard input), a DataFrame or a matrix.
+
+    The layout of a file is told from its content. Where that is ambiguous, the error names
+    the option that settles it.
+
+    Args:
+        layout: "job-rows", "machine-rows", "pairs" (machine, time, ...) or "long".
+        pick: one of several instances or sheets, by name or by number from 1.
+        header: whether the first row holds names (or the size) rather than times.
+        labels: whether the first column holds names rather than times.
+        decimal: the decimal mark, "." or ",".
+        encoding: of a text file; by default UTF-8, UTF-16 or UTF-32, else Windows-1252.
+    """
+    options = ReadOptions(layout, pick, header, labels, decimal, encoding)
+    if not isinstance(source, str | os.PathLike):
+        return catalogue.with_bounds(_from_memory(source, options))
+    path = os.fspath(source)
+    entry = None if os.path.isfile(path) else catalogue.find(path)
+    if entry is not None:
+        return _benchmark(entry)
+    if path != "-" and not os.path.exists(path):
+        raise InputError(f"{path}: no such file, and no benchmark (ta051, VFR100_20_1) so named")
+    return _from_file(path, options)
+
+
+def as_instance(source: Any) -> Instance:
+    return source if isinstance(source, Instance) else load(source)
+
+
+def _from_memory(source: Any, options: ReadOptions) -> Instance:
+    if hasattr(source, "columns") and hasattr(source, "itertuples"):
+        from igdoe.data.readers import read_frame
+
+        return read_frame(source, options)
+    instance = source if isinstance(source, Instance) else Instance(source)
+    if options.layout == "machine-rows":
+        return Instance(instance.times.T, instance.name, instance.machines, instance.jobs)
+    if options.layout not in (None, "job-rows"):
+        raise InputError(f"layout {options.layout!r} applies to files and DataFrames only")
+    return instance
+
+
+def _from_file(path: str, options: ReadOptions) -> Instance:
+    # Imported on use: the readers' patterns take longer to compile than the solver to load.
+    from igdoe.data.readers import read_file
+
+    try:
+        instance = read_file(path, options, "stdin" if path == "-" else Path(path).stem)
+    except InputError as error:
+        raise InputError(f"{'standard input' if path == '-' else path}: {error}") from None
+    return catalogue.with_bounds(instance)
+
+
+def _benchmark(entry: catalogue.Entry) -> Instance:
+    if entry.seed is not None:
+        times = catalogue.taillard_times(entry.seed, entry.jobs, entry.machines)
+        return Instance(times, entry.name, best_known=entry.best_known)
+    path = store.locate(entry)
+    if path is None:
+        raise InputError(
+            f"{entry.name} is not in {store.folder()}: run `igdoe fetch {entry.family}`, "
+            "or set IGDOE_DATA to a folder that holds it"
+        )
+    instance = _from_file(str(path), ReadOptions())
+    if not entry.matches(instance):
+        raise InputError(f"{path} is not {entry.name}: run `igdoe fetch {entry.family}` again")
+    return replace(instance, name=entry.name, read_as="")
+
+
+def load_many(sources: list[str], per_group: int | None = None, **options: Any) -> list[Instance]:
+    """Names, sets, files and folders. `per_group` keeps the first few of each size of a set."""
+    instances = []
+    for source in sources:
+        members = catalogue.sets().get(source)
+        if members and not os.path.isfile(source):
+            instances += map(_benchmark, _first_of_each_size(members, per_group))
+        elif os.path.isdir(source):
+            files = sorted(p for p in Path(source).iterdir() if p.suffix.lower() in _SUFFIXES)
+            if not files:
+                raise InputError(f"{source} holds no {', '.join(_SUFFIXES)} file")
+            instances += [load(file, **options) for file in files]
+        else:
+            instances.append(load(source, **options))
+    return instances
+
+
+_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
+
+
+def _first_of_each_size(members: list[catalogue.Entry], count: int | None) -> list[catalogue.Entry]:
+    groups: dict[tuple[int, int], list[catalogue.Entry]] = {}
+    for entry in members:
+        groups.setdefault((entry.jobs, entry.machines), []).append(entry)
+    return [entry for group in groups.values() for entry in group[:count]]

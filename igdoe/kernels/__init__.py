@@ -1,0 +1,1 @@
+"""The same recurrences three times: `reference` (plain loops), `vectorised` and `batched`."""

@@ -1,0 +1,77 @@
+"""Heads, tails and Taillard's insertion for one sequence, on integer ticks.
+
+Tables here have one row per *machine*, so that NumPy's inner loops run along the jobs.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from igdoe.problem.times import Array
+
+# On integers fmax is maximum, and NumPy's int64 loop for it accumulates several times faster.
+_running_maximum = np.fmax.accumulate
+
+
+def keep_temporaries_in_memory() -> None:
+    """Free one large, untouched block, after which glibc recycles smaller ones.
+
+    Otherwise it may hand each table back to the system, and page faults cost more than the
+    arithmetic does.
+    """
+    np.empty(30 * 2**20, np.uint8)
+
+
+def completion_times(p: Array) -> Array:
+    """Equations 1 to 4 for `p[machine, ..., position]`, which is overwritten.
+
+    Along a machine, `e[k] = max(e[k-1], above[k]) + p[k]`. With `S = cumsum(p)` this is
+    `e - S = running maximum of (above - S + p)`. Rows stay shifted by S until the end, so a
+    machine costs one addition and one running maximum.
+    """
+    sums = np.cumsum(p, axis=-1)
+    p -= sums
+    p[1:] += sums[:-1]
+    p[0] = 0
+    for above, row in pairwise(p):
+        _running_maximum(above + row, -1, None, row)
+    p += sums
+    return p
+
+
+def heads(ticks: Array, sequence: Array) -> Array:
+    return completion_times(np.ascontiguousarray(ticks[sequence].T))
+
+
+def makespan(ticks: Array, sequence: Array) -> int:
+    return int(heads(ticks, sequence)[-1, -1]) if len(sequence) else 0
+
+
+def gap_tables(ticks: Array, sequence: Array) -> tuple[Array, Array]:
+    """For each gap k, before position k: the heads of the jobs before it, the tails after it.
+
+    Tails are the heads of the reversed problem, so both go through the same calls.
+    """
+    p = np.empty((ticks.shape[1], 2, len(sequence) + 1), ticks.dtype)
+    p[:, :, 0] = 0
+    p[:, 0, 1:] = ticks[sequence].T
+    p[:, 1, 1:] = p[::-1, 0, :0:-1]
+    both = completion_times(p)
+    return both[:, 0], both[::-1, 1, ::-1]
+
+
+def inserted_ends(before: Array, job_times: Array) -> Array:
+    """When a job placed in each gap leaves each machine: a running maximum across machines."""
+    sums = np.cumsum(job_times)[:, None]
+    ends: Array = _running_maximum(before - (sums - job_times[:, None]), 0)
+    ends += sums
+    return ends
+
+
+def insertion_makespans(ticks: Array, sequence: Array, job: int) -> Array:
+    """The makespan with `job` in each gap: the largest (its end + the tail) over machines."""
+    before, after = gap_tables(ticks, sequence)
+    paths = inserted_ends(before, ticks[job])
+    paths += after
+    makespans: Array = paths.max(axis=0)
+    return makespans

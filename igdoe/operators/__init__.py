@@ -1,0 +1,1 @@
+"""Destruction operators: the contract, loading, and one folder per shipped ensemble."""

@@ -1,0 +1,1 @@
+"""What is solved: processing times, instances, schedules and lower bounds."""

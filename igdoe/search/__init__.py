@@ -1,0 +1,1 @@
+"""The algorithms. Start at `loop.py`, which is the paper's Algorithm 1."""

@@ -1,0 +1,51 @@
+"""Each algorithm that `solve` offers: its parts, its defaults, and the options that it takes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from igdoe.operators import loading
+from igdoe.operators.contract import Operator, random_removal
+from igdoe.search.construction import neh
+from igdoe.search.local_search import descent, one_move
+from igdoe.search.loop import LocalSearch, Parts, iterated_greedy, paper_threshold
+from igdoe.search.run import Run
+
+
+def _neh(run: Run) -> None:
+    neh(run)
+
+
+def _ig_doe(
+    run: Run,
+    operators: Sequence[Operator] = (),
+    temperature_factor: float = 0.4,
+    threshold: int | None = None,
+    local_search: LocalSearch = one_move,
+) -> None:
+    operators = operators or loading.load_operators(loading.shipped_folder(loading.DEFAULT))
+    threshold = threshold or paper_threshold(run.jobs)
+    parts = Parts(operators, temperature_factor, threshold, local_search)
+    iterated_greedy(run, run.warm_start or neh(run), parts)
+
+
+def _ig(run: Run, d: int = 4, temperature_factor: float = 0.4) -> None:
+    _ig_doe(run, [random_removal(d)], temperature_factor)
+
+
+def _ig_rs(run: Run, d: int = 4, temperature_factor: float = 0.4) -> None:
+    _ig_doe(run, [random_removal(d)], temperature_factor, local_search=descent)
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    search: Callable[..., None]
+    options: tuple[str, ...] = ()
+
+
+ALGORITHMS = {
+    "ig-doe": Algorithm(_ig_doe, ("operators", "temperature_factor", "threshold")),
+    "ig": Algorithm(_ig, ("d", "temperature_factor")),
+    "ig-rs": Algorithm(_ig_rs, ("d", "temperature_factor")),
+    "neh": Algorithm(_neh),
+}
+DEFAULT_ALGORITHM = "ig-doe"

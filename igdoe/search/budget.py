@@ -1,0 +1,29 @@
+"""How long a search may go on."""
+
+import math
+import time
+
+from igdoe.errors import InputError, require_amount, require_count
+
+DEFAULT_SECONDS = 5.0
+_CLOCKS = {"wall": time.perf_counter, "cpu": time.process_time}
+
+
+class Budget:
+    """A time limit, an iteration limit, or both. The clock starts when the budget is made."""
+
+    def __init__(self, seconds: float | None, iterations: int | None, clock: str = "wall") -> None:
+        if clock not in _CLOCKS:
+            raise InputError(f"clock must be 'wall' or 'cpu'; got {clock!r}")
+        self._now = _CLOCKS[clock]
+        self._start = self._now()
+        self.seconds = math.inf if seconds is None else require_amount("time_limit", seconds)
+        self.iterations = (
+            math.inf if iterations is None else require_count("max_iterations", iterations, 0)
+        )
+
+    def elapsed(self) -> float:
+        return self._now() - self._start
+
+    def seconds_left(self) -> float:
+        return self.seconds - self.elapsed()

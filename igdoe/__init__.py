@@ -7,10 +7,15 @@ read, and are private: they may change.
 from igdoe.data.load import load
 from igdoe.errors import InputError, OperatorError
 from igdoe.evaluate import heads, makespan, tails
+from igdoe.output.plots import plot_convergence, plot_gantt
+from igdoe.output.saving import save
+from igdoe.output.text_chart import text_chart
 from igdoe.problem.instance import Instance
 from igdoe.problem.schedule import Schedule
 from igdoe.search.result import Progress, Result
 from igdoe.search.solve import solve
+from igdoe.validation.functions import check_function
+from igdoe.validation.verdict import check
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,9 +25,15 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "check",
+    "check_function",
     "heads",
     "load",
     "makespan",
+    "plot_convergence",
+    "plot_gantt",
+    "save",
     "solve",
     "tails",
+    "text_chart",
 ]

@@ -92,7 +92,7 @@ def _benchmark(entry: catalogue.Entry) -> Instance:
 
 def load_many(sources: list[str], per_group: int | None = None, **options: Any) -> list[Instance]:
     """Names, sets, files and folders. `per_group` keeps the first few of each size of a set."""
-    instances = []
+    instances: list[Instance] = []
     for source in sources:
         members = catalogue.sets().get(source)
         if members and not os.path.isfile(source):

@@ -9,6 +9,7 @@ from igdoe.data.options import ReadOptions
 from igdoe.errors import InputError
 from igdoe.files import from_cell
 from igdoe.problem.instance import Instance
+from igdoe.problem.times import as_times
 
 
 def long_columns(header: Line | None, rows: list[Line], layout: str | None) -> list[int] | None:
@@ -75,7 +76,7 @@ def read_long(
                 "like job-shop routing; if the order of the lines means nothing, --layout long "
                 f"takes the machines as {', '.join(machines[:20])}"
             )
-    matrix = [[route[machine] for machine in machines] for route in jobs.values()]
+    matrix = as_times([[route[machine] for machine in machines] for route in jobs.values()])
     return Instance(matrix, name, list(jobs), machines, read_as="long form (job, machine, time)")
 
 

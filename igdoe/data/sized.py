@@ -8,7 +8,7 @@ from igdoe.data.numbers import find_decimal_mark, parse_times
 from igdoe.data.options import ReadOptions, choose
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
-from igdoe.problem.times import check_size
+from igdoe.problem.times import as_times, check_size
 
 _DESCRIPTIONS = {
     "job-rows": "one row per job",
@@ -91,7 +91,7 @@ def read_sized(grid: Grid, options: ReadOptions, name: str) -> Instance:
         name, read_as = names[index], f"{read_as}; instance {index + 1} of {len(blocks)}"
     rows = without_machine_numbers(block.rows) if block.layout == "pairs" else block.rows
     times = parse_times(rows, options.decimal or find_decimal_mark(rows, grid.delimiter))
-    matrix = list(zip(*times, strict=True)) if block.layout == "machine-rows" else times
+    matrix = as_times(times).T if block.layout == "machine-rows" else as_times(times)
     return Instance(matrix, block.name or name, read_as=read_as)
 
 

@@ -13,6 +13,7 @@ from igdoe.data.sized import looks_like_pairs, without_machine_numbers
 from igdoe.errors import InputError
 from igdoe.files import from_cell
 from igdoe.problem.instance import Instance
+from igdoe.problem.times import as_times
 
 
 def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:
@@ -52,6 +53,7 @@ def read_rows(
         raise InputError(f"{rows[0].place} has a name but no times")
     row_names, column_names = _names(down), _names(across)
     times = parse_times(rows, options.decimal or find_decimal_mark(rows, delimiter))
+    matrix = as_times(times)
     if options.layout is None:
         _refuse_unnamed_totals(times, rows)
 
@@ -59,9 +61,8 @@ def read_rows(
     named = ", with names" if row_names or column_names else ""
     if layout == "machine-rows":
         read_as = f"one row per machine{named}{note}"
-        matrix = list(zip(*times, strict=True))
-        return Instance(matrix, name, column_names, row_names, read_as=read_as)
-    return Instance(times, name, row_names, column_names, read_as=f"one row per job{named}{note}")
+        return Instance(matrix.T, name, column_names, row_names, read_as=read_as)
+    return Instance(matrix, name, row_names, column_names, read_as=f"one row per job{named}{note}")
 
 
 def _holds_times(line: Line) -> bool:
@@ -77,7 +78,9 @@ def _header_and_rows(grid: Grid, options: ReadOptions) -> tuple[Line | None, lis
     if not widths:
         raise InputError("it holds no table of times")
     width = max(widths, key=lambda w: (widths[w], w))
-    start = next(k for k, line in enumerate(lines) if len(line.cells) == width and _holds_times(line))
+    start = next(
+        k for k, line in enumerate(lines) if len(line.cells) == width and _holds_times(line)
+    )
 
     texts = [k for k in range(start) if not _holds_times(lines[k])]
     if spaced:  # a title has many words too, so only the nearest line can be the header
@@ -218,13 +221,10 @@ def _refuse_unnamed_totals(times: list[list[float]], rows: list[Line]) -> None:
         return telling > 1 and len(table) * len(table[0]) > 6 and all(map(adds_up, table))
 
     keep = "delete it, or keep it with --layout job-rows or --layout machine-rows"
-    try:
-        if totals_last(list(zip(*times, strict=True))):
-            raise InputError(f"{rows[-1].place} holds the totals of the rows above; {keep}")
-        if totals_last(times):
-            raise InputError(f"{rows[0].place}: the last column holds each row's total; {keep}")
-    except OverflowError:
-        return  # huge integers beside decimals; the instance refuses them with its own message
+    if totals_last(list(zip(*times, strict=True))):
+        raise InputError(f"{rows[-1].place} holds the totals of the rows above; {keep}")
+    if totals_last(times):
+        raise InputError(f"{rows[0].place}: the last column holds each row's total; {keep}")
 
 
 def _orientation(corner: str, row_names: list[str], column_names: list[str]) -> str:

@@ -61,9 +61,12 @@ def gap_tables(ticks: Array, sequence: Array) -> tuple[Array, Array]:
 
 
 def inserted_ends(before: Array, job_times: Array) -> Array:
-    """When a job placed in each gap leaves each machine: a running maximum across machines."""
-    sums = np.cumsum(job_times)[:, None]
-    ends: Array = _running_maximum(before - (sums - job_times[:, None]), 0)
+    """When a job placed in each gap leaves each machine: a running maximum across machines.
+
+    `job_times` has one column for all gaps, or one for each.
+    """
+    sums = np.cumsum(job_times, axis=0)
+    ends: Array = _running_maximum(before - (sums - job_times), 0)
     ends += sums
     return ends
 
@@ -71,7 +74,7 @@ def inserted_ends(before: Array, job_times: Array) -> Array:
 def insertion_makespans(ticks: Array, sequence: Array, job: int) -> Array:
     """The makespan with `job` in each gap: the largest (its end + the tail) over machines."""
     before, after = gap_tables(ticks, sequence)
-    paths = inserted_ends(before, ticks[job])
+    paths = inserted_ends(before, ticks[job, :, None])
     paths += after
     makespans: Array = paths.max(axis=0)
     return makespans

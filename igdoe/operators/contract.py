@@ -5,12 +5,14 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from igdoe.errors import InputError, OperatorError
 from igdoe.problem.times import Array, as_sequence, read_only
+
+Checked = TypeVar("Checked")
 
 
 class BadReturnError(OperatorError):
@@ -31,7 +33,7 @@ class Operator:
             return self.call(_check_pair, sequence, sequence.tolist(), times)
         return self.call(_check_removed, sequence, read_only(sequence), times, rng)
 
-    def call(self, check: Callable[[Any, Array], Any], sequence: Array, *arguments: Any) -> Any:
+    def call(self, check: Callable[[Any, Array], Checked], sequence: Array, *arguments: Any) -> Checked:
         """Call the function and `check` its return. Either failure names the operator."""
         try:
             returned = self.function(*arguments)

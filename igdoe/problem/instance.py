@@ -5,17 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from igdoe.errors import InputError
-from igdoe.problem.times import as_times, read_only
+from igdoe.problem.times import Array, as_times, read_only
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     """`times[job, machine]`, read-only. Jobs and machines without names are labelled from 1."""
 
-    times: Any = field(repr=False)  # any table on the way in, an array afterwards
+    times: Array = field(repr=False)
     name: str = "instance"
     jobs: Sequence[str] = field(default=(), repr=False)
     machines: Sequence[str] = field(default=(), repr=False)

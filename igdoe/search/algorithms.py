@@ -8,11 +8,18 @@ from igdoe.operators.contract import Operator, random_removal
 from igdoe.search.construction import neh
 from igdoe.search.local_search import descent, one_move
 from igdoe.search.loop import LocalSearch, Parts, iterated_greedy, paper_threshold
+from igdoe.search.memetic import memetic
+from igdoe.search.qig import qig
 from igdoe.search.run import Run
+from igdoe.search.tie_breaking import least_idle
 
 
 def _neh(run: Run) -> None:
     neh(run)
+
+
+def _neh_with_tie_breaking(run: Run) -> None:
+    neh(run, least_idle)
 
 
 def _ig_doe(
@@ -47,5 +54,8 @@ ALGORITHMS = {
     "ig": Algorithm(_ig, ("d", "temperature_factor")),
     "ig-rs": Algorithm(_ig_rs, ("d", "temperature_factor")),
     "neh": Algorithm(_neh),
+    "neh-tb": Algorithm(_neh_with_tie_breaking),
+    "qig": Algorithm(qig, ("temperature_factor",)),
+    "memetic": Algorithm(memetic),
 }
 DEFAULT_ALGORITHM = "ig-doe"

@@ -47,7 +47,7 @@ def solve(
         d: how many jobs "ig" and "ig-rs" remove.
         clock: "wall", or "cpu" for the CPU time of this process.
     """
-    if time_limit is None and max_iterations is None and algorithm != "neh":
+    if time_limit is None and max_iterations is None and algorithm not in ("neh", "neh-tb"):
         time_limit = DEFAULT_SECONDS
     budget = Budget(time_limit, max_iterations, clock)
     options = checked_options(

@@ -22,4 +22,4 @@ def destroy(sequence: NDArray[Any], times: NDArray[Any], rng: np.random.Generato
     score = (on_path + on_bottleneck).astype(float) * rng.random(n)
     edges = np.arange(size + 1) * n // size
     chosen = [edges[k] + score[edges[k] : edges[k + 1]].argmax() for k in range(size)]
-    return sequence[rng.permutation(chosen)]
+    return rng.permutation(sequence[chosen])

@@ -24,4 +24,4 @@ def destroy(sequence: NDArray[Any], times: NDArray[Any], rng: np.random.Generato
     ranked = np.argsort(-score * rng.random(n), kind="stable")
     top = size // 2
     others = rng.choice(ranked[top:], size - top, replace=False)
-    return sequence[np.concatenate([ranked[:top], others])]
+    return np.concatenate([sequence[ranked[:top]], sequence[others]])

@@ -1,0 +1,5 @@
+import sys
+
+from igdoe.cli.main import main
+
+sys.exit(main())

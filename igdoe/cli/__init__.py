@@ -1,0 +1,1 @@
+"""The `igdoe` command: parsing and printing only."""

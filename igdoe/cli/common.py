@@ -1,0 +1,68 @@
+"""What the `igdoe` and `scoe` commands share: options, and turning errors into exit codes."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from igdoe.data.options import LAYOUTS
+from igdoe.errors import InputError
+
+_READING = ("layout", "pick", "header", "labels", "decimal", "encoding")
+
+
+def run_command(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> int:
+    """Exit status: 0 done, 1 a check failed, 2 bad input or usage, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name must not crash a legacy console
+            stream.reconfigure(errors="backslashreplace")
+    arguments = parser.parse_args(argv)
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # as in `igdoe solve ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, OSError) as error:
+        print(f"{parser.prog}: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print(f"\n{parser.prog}: interrupted. {getattr(arguments, 'resume', '')}", file=sys.stderr)
+        return 130
+
+
+def add_command(
+    commands: Any, name: str, run: Callable[[argparse.Namespace], int], summary: str
+) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number, at least 1; got {text!r}")
+    return int(text)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a file (needed only when an error asks)").add_argument
+    either = argparse.BooleanOptionalAction
+    add("--layout", choices=LAYOUTS)
+    add("--pick", metavar="N|NAME", help="one of several instances or sheets")
+    add("--header", action=either, help="the first row holds names or the size, not times")
+    add("--labels", action=either, help="the first column holds names, not times")
+    add("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark")
+    add("--encoding", help="such as cp1251 or shift_jis")
+
+
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in _READING}
+
+
+def add_parallel_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--workers", type=positive, metavar="N", help="default: all cores")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask scheduler instead")

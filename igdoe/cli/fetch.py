@@ -1,0 +1,24 @@
+"""`igdoe fetch`."""
+
+import argparse
+from typing import Any
+
+from igdoe.cli.common import add_command
+from igdoe.data import catalogue, store
+
+
+def register(commands: Any) -> None:
+    parser = add_command(commands, "fetch", _run, "Download a benchmark set.")
+    parser.add_argument("set", choices=catalogue.sets())
+    parser.add_argument("--base-url", metavar="URL", help="a mirror to download from")
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from igdoe.data.fetch import fetch  # `requests` is slow to import
+
+    if arguments.set == "taillard":
+        print("Taillard's instances are generated from their seeds; there is nothing to download.")
+    else:
+        downloaded, total = fetch(arguments.set, arguments.base_url)
+        print(f"{total} instances are in {store.folder()}; {downloaded} were downloaded.")
+    return 0

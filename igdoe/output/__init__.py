@@ -1,0 +1,1 @@
+"""Schedules to keep and to see."""

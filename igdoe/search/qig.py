@@ -1,0 +1,98 @@
+"""QIG (Karimi-Mamaghan et al., 2023): iterated greedy that learns how many jobs to remove."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from igdoe.kernels.vectorised import insertion_makespans
+from igdoe.operators.contract import random_removal
+from igdoe.problem.times import Array
+from igdoe.search.construction import Placement, construct, earliest_best, insert, neh, neh_order
+from igdoe.search.loop import metropolis
+from igdoe.search.run import Run, Solution
+from igdoe.search.tie_breaking import least_idle
+
+_SIZES = (1, 2, 3)
+_EPISODE = 6
+_DECAY, _LEARNING_RATE, _LOCAL_WEIGHT = 0.996, 0.6, 0.3
+
+
+@dataclass
+class Learner:
+    """State 1 means that the last episode improved the best. An action indexes `_SIZES`."""
+
+    q: Array = field(default_factory=lambda: np.zeros((2, len(_SIZES))))
+    state: int = 0
+    epsilon: float = 0.8
+    gamma: float = 0.8
+
+    def choose(self, rng: np.random.Generator) -> int:
+        explore = rng.random() < self.epsilon
+        return int(rng.integers(len(_SIZES)) if explore else self.q[self.state].argmax())
+
+    def learn(self, action: int, current: tuple[int, int], best: tuple[int, int]) -> None:
+        """`current` is (at the start, lowest in the episode); `best` is (at the start, now)."""
+        reward = _LOCAL_WEIGHT * ((current[0] - current[1]) / current[0])
+        reward += (1 - _LOCAL_WEIGHT) * ((best[0] - best[1]) / best[1])
+        improved = best[1] < best[0]
+        target = reward + self.gamma * self.q[1].max() if improved else reward
+        cell = (self.state if improved else 0, action)
+        self.q[cell] += _LEARNING_RATE * (target - self.q[cell])
+        self.state = int(improved)
+        self.epsilon *= _DECAY
+        self.gamma *= _DECAY
+
+
+def qig(run: Run, temperature_factor: float = 0.7) -> None:
+    operators = [random_removal(size) for size in _SIZES]
+    run.operator_names = [operator.name for operator in operators]
+    accept, learner = metropolis(run, temperature_factor), Learner()
+    current = _descend(run, run.warm_start or _start(run), least_idle)
+    run.offer(current)
+    while not run.finished():
+        at_start, best_at_start, seen = current.makespan, run.best.makespan, [current.makespan]
+        action = learner.choose(run.rng)
+        run.use_operator(action)
+        for _ in range(_EPISODE):
+            remaining, removed = operators[action].split(current.sequence, run.ticks, run.rng)
+            partial = _descend(run, run.evaluate(remaining), earliest_best)
+            candidate = construct(run, partial.sequence, removed, least_idle)
+            candidate = _descend(run, candidate, least_idle)
+            if accept(candidate, current):
+                current = candidate
+            seen.append(current.makespan)
+            run.end_iteration(current)
+            if run.finished():
+                return
+        learner.learn(action, (at_start, min(seen)), (best_at_start, run.best.makespan))
+
+
+def _start(run: Run) -> Solution:
+    """NEH with a pass after each insertion, if that should take under half of the time left."""
+    order = neh_order(run)
+    started = run.budget.elapsed()
+    insertion_makespans(run.ticks, order[1:], order[0])
+    if (run.budget.elapsed() - started) * run.jobs**2 > run.budget.seconds_left():
+        return neh(run, least_idle)  # the passes cost about n * n / 2 such insertions
+    partial = Solution(order[:0], 0)
+    while len(partial.sequence) < run.jobs and not run.must_stop():
+        job = order[len(partial.sequence) :][:1]
+        partial = _one_pass(run, construct(run, partial.sequence, job, least_idle), least_idle)
+    return run.begin_with(construct(run, partial.sequence, order[len(partial.sequence) :]))
+
+
+def _one_pass(run: Run, solution: Solution, place: Placement) -> Solution:
+    for job in run.rng.permutation(solution.sequence).tolist():
+        if run.must_stop():
+            break
+        rest = solution.sequence[solution.sequence != job]
+        gap, makespan = place(run, rest, job)
+        solution = Solution(insert(rest, gap, job), makespan)
+    return solution
+
+
+def _descend(run: Run, solution: Solution, place: Placement) -> Solution:
+    while True:
+        at_start, solution = solution.makespan, _one_pass(run, solution, place)
+        if solution.makespan == at_start:
+            return solution

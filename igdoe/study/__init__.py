@@ -1,0 +1,1 @@
+"""Repeated runs, and the tables and figures made from them."""

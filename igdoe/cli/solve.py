@@ -27,6 +27,7 @@ def register(commands: Any) -> None:
     add("--operators", metavar="DIR", help="a folder of trusted operators, or a shipped ensemble")
     add("--initial", metavar="SOLUTION", help="start from this sequence, typed or in a file")
     add("--d", type=int, help="how many jobs ig and ig-rs remove (default: 4)")
+    add("--workers", type=int, metavar="N", help="cores for tuned and beam (default: 1)")
     add("--clock", choices=["wall", "cpu"], default="wall", help="what the time limit counts")
     add_solve_options(parser)
 
@@ -68,6 +69,7 @@ def _run(arguments: argparse.Namespace) -> int:
             temperature_factor=arguments.temperature_factor,
             threshold=arguments.threshold,
             d=arguments.d,
+            workers=arguments.workers,
             clock=arguments.clock,
         )
     present(result, arguments)

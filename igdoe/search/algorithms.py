@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from igdoe.operators import loading
 from igdoe.operators.contract import Operator, random_removal
+from igdoe.search.beam import beam
 from igdoe.search.construction import neh
 from igdoe.search.local_search import descent, one_move
 from igdoe.search.loop import LocalSearch, Parts, iterated_greedy, paper_threshold
@@ -12,6 +13,7 @@ from igdoe.search.memetic import memetic
 from igdoe.search.qig import qig
 from igdoe.search.run import Run
 from igdoe.search.tie_breaking import least_idle
+from igdoe.search.tuned import tuned
 
 
 def _neh(run: Run) -> None:
@@ -50,6 +52,8 @@ class Algorithm:
 
 
 ALGORITHMS = {
+    "tuned": Algorithm(tuned, ("operators", "temperature_factor", "threshold", "workers")),
+    "beam": Algorithm(beam, ("workers",)),
     "ig-doe": Algorithm(_ig_doe, ("operators", "temperature_factor", "threshold")),
     "ig": Algorithm(_ig, ("d", "temperature_factor")),
     "ig-rs": Algorithm(_ig_rs, ("d", "temperature_factor")),
@@ -58,4 +62,4 @@ ALGORITHMS = {
     "qig": Algorithm(qig, ("temperature_factor",)),
     "memetic": Algorithm(memetic),
 }
-DEFAULT_ALGORITHM = "ig-doe"
+DEFAULT_ALGORITHM = "tuned"

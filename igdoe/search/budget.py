@@ -15,7 +15,7 @@ class Budget:
     def __init__(self, seconds: float | None, iterations: int | None, clock: str = "wall") -> None:
         if clock not in _CLOCKS:
             raise InputError(f"clock must be 'wall' or 'cpu'; got {clock!r}")
-        self._now = _CLOCKS[clock]
+        self.clock, self._now = clock, _CLOCKS[clock]
         self._start = self._now()
         self.seconds = math.inf if seconds is None else require_amount("time_limit", seconds)
         self.iterations = (

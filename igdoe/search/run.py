@@ -1,7 +1,9 @@
 """The state that every algorithm shares: the instance, the budget, the best so far, the trace."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +50,9 @@ class Run:
         self.iterations = 0
         self.stop_reason: str | None = None
         self.operator_names: Sequence[str] = ()
+        self.is_helper = False  # these two serve `team.py`
+        self.called_off: Callable[[], bool] = bool
+        self._phase_end = math.inf
         self._operator: int | None = None
         self._calls: Counter[int | None] = Counter()
         self._improvements: Counter[int | None] = Counter()
@@ -75,8 +80,8 @@ class Run:
         self._record("improvement")
         return True
 
-    def use_operator(self, index: int) -> None:
-        switched = self._operator not in (None, index)
+    def use_operator(self, index: int | None) -> None:
+        switched = index is not None and self._operator not in (None, index)
         self._operator = index
         if switched:
             self._record("switch")
@@ -94,7 +99,7 @@ class Run:
         """The check for long steps: the time is up, or the user has stopped the search."""
         if not self.stop_reason:
             elapsed = self.budget.elapsed()
-            if elapsed >= self.budget.seconds:
+            if elapsed >= self.budget.seconds or self.called_off():
                 self.stop_reason = "time limit"
             elif elapsed - self._reported_at >= _PULSE_SECONDS:
                 self._report(self.best)
@@ -104,7 +109,18 @@ class Run:
         """The termination criterion, checked between iterations."""
         if not self.stop_reason and self.iterations >= self.budget.iterations:
             self.stop_reason = "iteration limit"
-        return self.solved() or self.must_stop()
+        return self.solved() or self.must_stop() or self.phase_over()
+
+    @contextmanager
+    def phase(self, seconds: float) -> Iterator[None]:
+        """Within this block, the run counts as finished after `seconds`."""
+        self._phase_end = self.budget.elapsed() + seconds
+        yield
+        self._phase_end = math.inf
+        self.use_operator(None)
+
+    def phase_over(self) -> bool:
+        return self._phase_end < math.inf and self.budget.elapsed() >= self._phase_end
 
     def solved(self) -> bool:
         return self.best.makespan <= self.lower_bound

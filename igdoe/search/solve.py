@@ -2,6 +2,7 @@
 
 import os
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 from igdoe.data.load import as_instance
@@ -13,6 +14,7 @@ from igdoe.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.result import Result
 from igdoe.search.run import Callback, Run
+from igdoe.search.team import search_as_team
 
 
 def solve(
@@ -28,13 +30,14 @@ def solve(
     temperature_factor: float | None = None,
     threshold: int | None = None,
     d: int | None = None,
+    workers: int | None = None,
     clock: str = "wall",
 ) -> Result:
     """Find a job order with a low makespan.
 
     Args:
         instance: an `Instance`, a benchmark name, a path, or any table of jobs x machines.
-        algorithm: "ig-doe", "ig", "ig-rs" or "neh".
+        algorithm: "tuned", "beam", "ig-doe", "ig", "ig-rs", "qig", "memetic", "neh" or "neh-tb".
         time_limit: seconds from this call. With no limit of either kind: 5, and none for "neh".
         max_iterations: with a seed and no time limit, the run repeats exactly.
         seed: drawn if absent, and reported in the result.
@@ -45,6 +48,7 @@ def solve(
         temperature_factor: t of the paper's equation 6.
         threshold: iterations without a new best before the next operator takes over.
         d: how many jobs "ig" and "ig-rs" remove.
+        workers: how many cores "tuned" and "beam" use; by default one.
         clock: "wall", or "cpu" for the CPU time of this process.
     """
     if time_limit is None and max_iterations is None and algorithm not in ("neh", "neh-tb"):
@@ -56,6 +60,7 @@ def solve(
         temperature_factor=temperature_factor,
         threshold=threshold,
         d=d,
+        workers=None if workers == 1 else workers,
     )
     seed = draw_seed() if seed is None else require_count("seed", seed, 0)
     if callback is not None and not callable(callback):
@@ -72,7 +77,12 @@ def solve(
         with nullcontext() if operators is None else seeded_globals(seed):
             if operators is not None:
                 options["operators"] = load_operators(operators)
-            ALGORITHMS[algorithm].search(run, **options)
+            workers = options.pop("workers", None)
+            search = partial(ALGORITHMS[algorithm].search, **options)
+            if workers:
+                search_as_team(run, search, workers)
+            else:
+                search(run)
     except KeyboardInterrupt:
         run.stop_reason = "interrupted"
     return run.result(algorithm)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from igdoe.kernels.vectorised import gap_tables, inserted_ends
+from igdoe.kernels.vectorised import gap_tables, inserted_ends, insertion_makespans
 from igdoe.problem.times import Array
 from igdoe.search.run import Run
 
@@ -22,3 +22,15 @@ def least_idle(run: Run, sequence: Array, job: int) -> tuple[int, int]:
         delays = np.column_stack([delays, ends[:, -1] - before[:, -1]])
     scores = delays.sum(axis=0, dtype=object if delays.dtype == object else float)
     return int(tied[scores.argmin()]), int(lowest)
+
+
+def random_best(run: Run, sequence: Array, job: int) -> tuple[int, int]:
+    """Any of the tied gaps, so that the search drifts across plateaus."""
+    makespans = insertion_makespans(run.ticks, sequence, job)
+    gap = random_lowest(run, makespans)
+    return gap, int(makespans[gap])
+
+
+def random_lowest(run: Run, values: Array) -> int:
+    tied = np.flatnonzero(values == values.min())
+    return int(tied[run.rng.integers(len(tied))])

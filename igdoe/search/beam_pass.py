@@ -1,0 +1,205 @@
+"""One pass of bidirectional beam search, after Libralesso, Focke, Secardin and Jost (2022).
+
+Levels add a job to the prefix and to the suffix in turn. The suffix is a prefix of the
+reversed problem, so both sides share all code: `near` is the side that grows, `far` the other.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from igdoe.problem.times import Array
+from igdoe.search.guide import Guide
+from igdoe.search.run import Run, Solution
+
+SHORTLIST = 3  # children that are worked out exactly, for each one that is kept
+MOST_CANDIDATES = 1000  # jobs tried at one level, so that a pass is linear in huge n
+_BLOCK_CELLS = 600_000  # keeps the screening within the processor's cache
+_MEMORY_BYTES = 280 * 2**20
+
+
+class Side(NamedTuple):
+    """`[machine, node]`, with the machines in the order in which this side meets them."""
+
+    front: Array
+    idle: Array
+
+    def take(self, nodes: Array) -> "Side":
+        return Side(self.front.take(nodes, axis=1), self.idle.take(nodes, axis=1))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    solution: Solution | None  # None if every node reached the upper bound
+    exhaustive: bool  # no node was dropped, so nothing is better than the solution or the bound
+
+
+def widest(run: Run) -> int:
+    """The width that fits in memory: per node, its history, its scores and its children."""
+    item = 64 if run.ticks.dtype == object else 4 if int(run.ticks.sum()) < 2**31 else 8
+    per_node = 8 * run.jobs + 12 * min(run.jobs, MOST_CANDIDATES) + 36 * item * run.machines + 200
+    return max(1, _MEMORY_BYTES // per_node)
+
+
+class Beam:
+    """The nodes of one level."""
+
+    def __init__(self, ticks: Array) -> None:
+        self._total = max(1, int(ticks.sum()))
+        self._units = 50 * ticks.size
+        # times[machine, job], for the near side
+        self.times = np.ascontiguousarray(ticks.T, np.int32 if self._total < 2**31 else ticks.dtype)
+        self._far_times = self.times[::-1].copy()
+        self._job_work = self._scaled(self.times).sum(axis=0)
+        self.work = self.times.sum(axis=1, keepdims=True, dtype=self.times.dtype)
+        self.near = self.far = Side(np.zeros_like(self.work), np.zeros_like(self.work))
+        # The jobs that some node has yet to place. Sorted by Palmer's slope index, they are
+        # a fair schedule even if the pass is cut short.
+        falling = np.linspace(1, -1, len(self.times))
+        self.jobs = np.einsum("i,ij->j", falling, self._scaled(self.times)).argsort(kind="stable")
+        self.free = np.ones((1, len(ticks)), bool)  # [node, index into jobs]
+        self.history: list[tuple[Array, Array]] = []  # by level: each node's parent and job
+        self.exhaustive = True
+
+    def __len__(self) -> int:
+        return len(self.free)
+
+    def _scaled(self, ticks: Array) -> Array:
+        if ticks.dtype == object:
+            return np.asarray(ticks * self._units / self._total, np.float32)
+        scaled = ticks.astype(np.float32)
+        scaled *= self._units / self._total
+        return scaled
+
+    def grow(self, guide: Guide, width: int, upper: int | None, stop: Callable[[], bool]) -> None:
+        """Go one level down: keep the best `width` children whose bound is below `upper`."""
+        loads = self.work + self.near.idle + self.far.idle[::-1]
+        front, far_front = self._scaled(self.near.front), self._scaled(self.far.front)
+        base, slopes = guide.soft_maximum(self._scaled(loads))
+        base += guide.side_cost(front, self._scaled(self.near.idle))
+        base += guide.side_cost(far_front, self._scaled(self.far.idle))
+        base += guide.buffer_cost(far_front)
+        slopes += guide.idle_weights[:, None]
+        rewards = guide.work_weight * self._job_work[self.jobs]
+
+        if np.count_nonzero(self.free) <= SHORTLIST * width:
+            parents, columns = np.nonzero(self.free)
+        else:
+            so_far = base + guide.bound_weight * self._scaled(loads.max(axis=0))
+            parents, columns = self._shortlist(front, so_far, slopes, rewards, width, stop)
+            self.exhaustive = False
+
+        # The children, exactly: equation 4, one machine at a time.
+        before = self.near.front.take(parents, axis=1)
+        times = self.times.take(self.jobs[columns], axis=1)
+        ends = before.copy()
+        ends[0] += times[0]
+        for (above, row), time in zip(pairwise(ends), times[1:], strict=True):
+            np.maximum(above, row, out=row)
+            row += time
+        waits = ends - times
+        waits -= before
+        bounds = (loads.take(parents, axis=1) + waits).max(axis=0)
+
+        kept = np.arange(len(parents)) if upper is None else np.flatnonzero(bounds < upper)
+        if len(kept) > width:
+            scores = base[parents] - rewards[columns] + guide.bound_weight * self._scaled(bounds)
+            scores += np.einsum("iw,iw->w", slopes.take(parents, axis=1), self._scaled(waits))
+            scores += guide.buffer_cost(self._scaled(ends))
+            kept = kept[_lowest(scores[kept], width)]
+            self.exhaustive = False
+        parents, columns = parents[kept], columns[kept]
+        idle = self.near.idle.take(parents, axis=1) + waits.take(kept, axis=1)
+        self.near, self.far = self.far.take(parents), Side(ends.take(kept, axis=1), idle)
+        self.times, self._far_times, self.work = self._far_times, self.times, self.work[::-1]
+        self.history.append((parents.astype(np.int32), self.jobs[columns].astype(np.int32)))
+        self.free = self.free[parents]
+        self.free[np.arange(len(kept)), columns] = False
+        if len(self.history) % 8 == 0:
+            wanted = self.free.any(axis=0)
+            self.jobs, self.free = self.jobs[wanted], self.free.compress(wanted, axis=1)
+
+    def _shortlist(
+        self,
+        front: Array,
+        so_far: Array,
+        slopes: Array,
+        rewards: Array,
+        width: int,
+        stop: Callable[[], bool],
+    ) -> tuple[Array, Array]:
+        """The most promising (node, job) pairs, judged by the weighted idle time alone.
+
+        With `before[i]` the job's time on the machines before i, it starts on machine i at
+        `before[i] + running maximum of (front - before)`: one `maximum` per machine.
+        """
+        stride = -(-len(self.jobs) // MOST_CANDIDATES)
+        tried = slice(len(self.history) % stride, None, stride)
+        times = self._scaled(self.times.take(self.jobs[tried], axis=1))
+        before = np.cumsum(times, axis=0) - times
+        weights, front = slopes.mean(axis=1), front - front[0]
+        # Only a ranking is needed, so 16 bits do.
+        grain = float(max(before.max(), front.max(), 1)) / 30_000
+        before, front = (before / grain).astype(np.int16), (front / grain).astype(np.int16)
+        weights *= grain
+
+        scores = np.zeros((len(self), times.shape[1]), np.float32)
+        step = max(1, _BLOCK_CELLS // times.size)
+        for count, first in enumerate(range(0, len(self), step)):
+            if count % 32 == 31 and stop():
+                break
+            starts = front[:, first : first + step, None] - before[:, None, :]
+            for above, row in pairwise(starts):
+                np.maximum(above, row, out=row)
+            np.einsum("i,iwj->wj", weights, starts, out=scores[first : first + step])
+        scores += np.einsum("i,ij->j", weights, before) - rewards[tried]
+        scores += (so_far - np.einsum("i,iw->w", weights, front))[:, None]
+        np.putmask(scores, ~self.free[:, tried], np.inf)
+        parents, columns = np.divmod(_lowest(scores.ravel(), SHORTLIST * width), scores.shape[1])
+        return parents, np.arange(len(self.jobs))[tried][columns]
+
+    def best_sequence(self) -> Array:
+        """The node with the lowest bound. Jobs that it has yet to place go in the middle."""
+        node = int((self.work + self.near.idle + self.far.idle[::-1]).max(axis=0).argmin())
+        middle, placed = self.jobs[self.free[node]], []
+        for parents, jobs in reversed(self.history):
+            placed.append(jobs[node])
+            node = parents[node]
+        order = np.array(placed[::-1], np.intp)
+        return np.concatenate([order[::2], middle, order[1::2][::-1]])
+
+
+def _lowest(scores: Array, count: int) -> Array:
+    """The indices of the `count` lowest finite scores; ties go to the earliest."""
+    if len(scores) > 50 * count > 5000:  # a sample rules out most of them cheaply
+        sample, rank = scores[::13], count // 7
+        hopeful = np.flatnonzero(scores < np.partition(sample, rank)[rank])
+        if len(hopeful) >= count:
+            return hopeful[_lowest(scores[hopeful], count)]
+    cut = np.partition(scores, count - 1)[count - 1] if count < len(scores) else np.inf
+    below = np.flatnonzero(scores < cut)
+    if cut == np.inf:
+        return below
+    return np.concatenate([below, np.flatnonzero(scores == cut)[: count - len(below)]])
+
+
+def beam_pass(
+    run: Run, balance: float, width_at: Callable[[int, int], int], upper: int | None = None
+) -> Outcome:
+    """`width_at(jobs left, nodes)` gives the width of each level."""
+    beam = Beam(run.ticks)
+    try:
+        for free in range(run.jobs, 0, -1):
+            if run.must_stop():
+                break
+            guide = Guide.at(balance, free - 1, run.jobs, run.machines)
+            beam.grow(guide, width_at(free, len(beam)), upper, run.must_stop)
+            if not len(beam):
+                return Outcome(None, beam.exhaustive)
+    except KeyboardInterrupt:  # it may have struck in the middle of a level
+        run.stop_reason = "interrupted"
+        return Outcome(None, False)
+    return Outcome(run.evaluate(beam.best_sequence()), beam.exhaustive and not run.stop_reason)

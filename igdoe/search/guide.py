@@ -1,0 +1,81 @@
+"""How the beam search ranks partial schedules. Lower is better.
+
+A node has a prefix and a suffix, and any completion of it has, on each machine, at least
+`load = work + idle time in the prefix + idle time in the suffix`. The guide adds up
+
+* a soft maximum of the loads, and a share of their true maximum;
+* idle time, weighted by machine: at the near end of a side it is lost, while at the far end
+  it opens a buffer that later jobs can use;
+* a penalty for thin buffers between neighbouring machines, which cause idle time later;
+* a reward for work done, so that the long jobs are not left to the end.
+
+All but the first fade as the schedule fills. Times are in units of a fiftieth of the mean time.
+The constants were fitted on generated instances, by an evolution strategy.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from igdoe.problem.times import Array
+
+_THIN_BUFFER = 185.0
+
+
+@dataclass(frozen=True)
+class Guide:
+    """The weights at one level of the search."""
+
+    softness: float
+    bound_weight: float
+    idle_weights: Array
+    buffer_weight: float
+    work_weight: float
+
+    @classmethod
+    def at(cls, balance: float, free: int, jobs: int, machines: int) -> "Guide":
+        """`balance` is near 0 where one machine decides the makespan, near 1 where all do."""
+
+        def blend(at_0: float, at_1: float) -> float:
+            return at_0 + balance * (at_1 - at_0)
+
+        balance, share = min(max(balance, -1), 1.75), free / jobs
+        fade = share ** blend(0.55, 0.38) / machines
+        x = np.arange(machines) / max(1, machines - 1) - 0.5
+        shape = -blend(1.65, 2.7) * x + blend(0, 3.6) * (x**2 - 1 / 12) - blend(1.8, 5.5) * x**3
+        return cls(
+            softness=max(15, blend(60, 25)) + blend(30, 55) * free**0.5 * share ** blend(0.45, 0.2),
+            bound_weight=0.36 * 0.12**balance,
+            idle_weights=(fade * shape).astype(np.float32),
+            buffer_weight=1.1 * fade / _THIN_BUFFER,
+            work_weight=fade * blend(-0.08, 0.14),
+        )
+
+    def soft_maximum(self, loads: Array) -> tuple[Array, Array]:
+        """For `loads[machine, node]`: the soft maximum, and its slope for each machine."""
+        highest = loads.max(axis=0)
+        slopes = np.exp((loads - highest) / self.softness)
+        total = slopes.sum(axis=0)
+        return highest + self.softness * np.log(total), slopes / total
+
+    def side_cost(self, front: Array, idle: Array) -> Array:
+        cost: Array = np.einsum("i,iw->w", self.idle_weights + self.work_weight, idle)
+        cost -= self.work_weight * front.sum(axis=0)
+        return cost
+
+    def buffer_cost(self, front: Array) -> Array:
+        lack = front[:-1] - front[1:]
+        lack += _THIN_BUFFER
+        lack += np.abs(lack)  # twice the positive part; faster than a maximum with a scalar
+        cost: Array = self.buffer_weight / 4 * np.einsum("iw,iw->w", lack, lack)
+        return cost
+
+
+def usual_balance(jobs: int, machines: int) -> float:
+    """Where to start looking: the balance that suits uniform random times.
+
+    Idle time grows with m, and the differences between the machines' work with sqrt(n).
+    """
+    by_shape = 1.58 * math.tanh(math.log(machines**2 / jobs) / 2.4)
+    return max(-0.4, min(by_shape, 1.6 * math.log(machines / 10)))

@@ -1,6 +1,7 @@
 """Running trusted tasks on a Dask cluster (the `cluster` extra)."""
 
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from igdoe.errors import InputError, import_extra
@@ -17,24 +18,44 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
+    def threads(self) -> int:
+        """How many tasks the cluster runs at once. Waits for its first worker."""
+        self._client.wait_for_workers(1)
+        return int(sum(self._client.nthreads().values()))
+
     def run(
         self, function: Callable[[Task], Outcome], tasks: Sequence[Task]
     ) -> Generator[tuple[Task, Outcome | Exception], None, None]:
         """Yield each task with its outcome as it finishes."""
+        futures = {self._submit(function, task): task for task in tasks}
+        for future in self._distributed.as_completed(futures):
+            yield futures[future], self._outcome(future)
+
+    def call(
+        self, function: Callable[[Task], Outcome], task: Task, cancelled: Callable[[], bool]
+    ) -> Outcome | Exception | None:
+        """Wait for one task; None if it was cancelled first."""
+        future = self._submit(function, task)
+        while not cancelled():
+            with suppress(TimeoutError):
+                outcome: Outcome | Exception = self._outcome(future, timeout=0.25)
+                return outcome
+        future.cancel()
+        return None
+
+    def _submit(self, function: Callable[[Task], Outcome], task: Task) -> Any:
         # Wrapped in a call of its own, a task is opaque: Dask would take a dataclass apart.
-        futures = {self._client.submit(_Call(function, task), pure=False): task for task in tasks}
+        return self._client.submit(_Call(function, task), pure=False)
+
+    def _outcome(self, future: Any, timeout: float | None = None) -> Any:
         try:
-            for future in self._distributed.as_completed(futures):
-                try:
-                    outcome = future.result()
-                except self._distributed.KilledWorker as error:
-                    outcome = error
-                except Exception as error:
-                    raise InputError(f"the cluster failed: {error!r}") from error
-                yield futures[future], outcome
-        finally:
-            if self._client.status == "running":
-                self._client.cancel(list(futures))
+            return future.result(timeout)
+        except TimeoutError:
+            raise
+        except self._distributed.KilledWorker as error:
+            return error
+        except Exception as error:
+            raise InputError(f"the cluster failed: {error!r}") from error
 
     def close(self) -> None:
         self._client.close()

@@ -2,13 +2,14 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
 from igdoe.cli import common
 from igdoe.cluster import Cluster
-from igdoe.data.load import load_many
+from igdoe.data.load import load_many, sizes_of
 from igdoe.errors import InputError
 from igdoe.files import check_writable
 from igdoe.output.figures import check_figure_path, save_figure
@@ -69,21 +70,16 @@ def _bench(arguments: argparse.Namespace) -> int:
     given = (arguments.ms_per_nm, arguments.time_limit, arguments.max_iterations)
     limits = Limits(_DEFAULT_MS) if given == (None, None, None) else Limits(*given)
     methods = [parse_method(text) for text in sweep(arguments.algorithms, arguments.sweep)]
-    instances = load_many(
-        arguments.instances, arguments.per_group, **common.reading_options(arguments)
-    )
+    which, reading = (arguments.instances, arguments.per_group), common.reading_options(arguments)
+    if arguments.dry_run:
+        print(_forecast(sizes_of(*which, **reading), len(methods) * arguments.seeds, limits))
+        return 0
+    instances = load_many(*which, **reading)
     for instance in instances:
         if getattr(instance, arguments.reference or "", 0) is None:
             raise InputError(f"{instance.name} has no {arguments.reference}; see --reference")
-
-    each = len(methods) * arguments.seeds
-    hours = each * sum(limits.seconds(instance) or 0 for instance in instances) / 3600
-    cost = f", {hours:.3g} CPU-hours at most" if hours else ""
-    print(
-        f"{each * len(instances)} runs{cost}", file=sys.stdout if arguments.dry_run else sys.stderr
-    )
-    if arguments.dry_run:
-        return 0
+    sizes = [instance.times.shape for instance in instances]
+    print(_forecast(sizes, len(methods) * arguments.seeds, limits), file=sys.stderr)
     check_writable(arguments.out)
     seeds, workers = range(1, arguments.seeds + 1), arguments.workers or cores()
     with closing(Cluster(arguments.scheduler)) if arguments.scheduler else nullcontext() as cluster:
@@ -91,6 +87,11 @@ def _bench(arguments: argparse.Namespace) -> int:
     results = Results(rows, arguments.reference)
     _print_tables(results, ["arpd"], arguments.format)
     return 1 if results.holes() else 0
+
+
+def _forecast(sizes: Sequence[tuple[int, ...]], runs_each: int, limits: Limits) -> str:
+    hours = runs_each * sum(limits.seconds(size) or 0 for size in sizes) / 3600
+    return f"{runs_each * len(sizes)} runs" + (f", {hours:.3g} CPU-hours at most" if hours else "")
 
 
 def _report(arguments: argparse.Namespace) -> int:

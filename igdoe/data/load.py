@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from igdoe.data import catalogue, store
 from igdoe.data.options import ReadOptions
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
+
+_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
 
 
 def load(
@@ -40,7 +43,7 @@ def load(
     path = os.fspath(source)
     entry = None if os.path.isfile(path) else catalogue.find(path)
     if entry is not None:
-        return _benchmark(entry)
+        return load_benchmark(entry)
     if path != "-" and not os.path.exists(path):
         raise InputError(f"{path}: no such file, and no benchmark (ta051, VFR100_20_1) so named")
     return _from_file(path, options)
@@ -74,7 +77,7 @@ def _from_file(path: str, options: ReadOptions) -> Instance:
     return catalogue.with_bounds(instance)
 
 
-def _benchmark(entry: catalogue.Entry) -> Instance:
+def load_benchmark(entry: catalogue.Entry) -> Instance:
     if entry.seed is not None:
         times = catalogue.taillard_times(entry.seed, entry.jobs, entry.machines)
         return Instance(times, entry.name, best_known=entry.best_known)
@@ -92,26 +95,37 @@ def _benchmark(entry: catalogue.Entry) -> Instance:
 
 def load_many(sources: list[str], per_group: int | None = None, **options: Any) -> list[Instance]:
     """Names, sets, files and folders. `per_group` keeps the first few of each size of a set."""
-    instances: list[Instance] = []
+    return [
+        load(item, **options) if isinstance(item, str) else load_benchmark(item)
+        for item in _expand(sources, per_group)
+    ]
+
+
+def sizes_of(sources: list[str], per_group: int | None, **options: Any) -> list[tuple[int, int]]:
+    """The sizes of what `load_many` would load; a set need not have been downloaded."""
+    sizes = []
+    for item in _expand(sources, per_group):
+        shape = (
+            load(item, **options).times.shape
+            if isinstance(item, str)
+            else (item.jobs, item.machines)
+        )
+        sizes.append((shape[0], shape[1]))
+    return sizes
+
+
+def _expand(sources: list[str], per_group: int | None) -> list[catalogue.Entry | str]:
+    items: list[catalogue.Entry | str] = []
     for source in sources:
         members = catalogue.sets().get(source)
         if members and not os.path.isfile(source):
-            instances += map(_benchmark, _first_of_each_size(members, per_group))
+            for _, group in groupby(members, lambda entry: (entry.jobs, entry.machines)):
+                items += list(group)[:per_group]
         elif os.path.isdir(source):
             files = sorted(p for p in Path(source).iterdir() if p.suffix.lower() in _SUFFIXES)
             if not files:
                 raise InputError(f"{source} holds no {', '.join(_SUFFIXES)} file")
-            instances += [load(file, **options) for file in files]
+            items += map(str, files)
         else:
-            instances.append(load(source, **options))
-    return instances
-
-
-_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
-
-
-def _first_of_each_size(members: list[catalogue.Entry], count: int | None) -> list[catalogue.Entry]:
-    groups: dict[tuple[int, int], list[catalogue.Entry]] = {}
-    for entry in members:
-        groups.setdefault((entry.jobs, entry.machines), []).append(entry)
-    return [entry for group in groups.values() for entry in group[:count]]
+            items.append(source)
+    return items

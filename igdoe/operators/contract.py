@@ -33,7 +33,9 @@ class Operator:
             return self.call(_check_pair, sequence, sequence.tolist(), times)
         return self.call(_check_removed, sequence, read_only(sequence), times, rng)
 
-    def call(self, check: Callable[[Any, Array], Checked], sequence: Array, *arguments: Any) -> Checked:
+    def call(
+        self, check: Callable[[Any, Array], Checked], sequence: Array, *arguments: Any
+    ) -> Checked:
         """Call the function and `check` its return. Either failure names the operator."""
         try:
             returned = self.function(*arguments)

@@ -14,8 +14,8 @@ from tqdm import tqdm
 
 from igdoe.cluster import Cluster
 from igdoe.errors import InputError, require_amount, require_count
-from igdoe.files import exclusive_log
 from igdoe.evaluate import makespan
+from igdoe.files import exclusive_log
 from igdoe.operators.contract import describe, seeded_globals
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import as_sequence
@@ -44,10 +44,11 @@ class Limits:
         if not str(self):
             raise InputError("give a time or a number of iterations")
 
-    def seconds(self, instance: Instance) -> float | None:
-        if self.ms_per_nm is None:
-            return self.time_limit
-        return instance.times.size * self.ms_per_nm / 1000
+    def seconds(self, size: tuple[int, ...]) -> float | None:
+        """For an instance of `size`, which is (jobs, machines)."""
+        return (
+            self.time_limit if self.ms_per_nm is None else size[0] * size[1] * self.ms_per_nm / 1000
+        )
 
     def __str__(self) -> str:
         forms = {
@@ -139,7 +140,7 @@ def run_task(task: Task) -> Row:
     result = solve(
         task.instance,
         task.method.algorithm,
-        task.limits.seconds(task.instance),
+        task.limits.seconds(task.instance.times.shape),
         task.limits.max_iterations,
         task.blank.seed,
         clock="cpu",
@@ -162,7 +163,7 @@ def _run_users_solver(task: Task) -> Row:
     started = _cpu_seconds()
     try:
         with seeded_globals(seed):
-            returned = solver(times, task.limits.seconds(task.instance), seed)
+            returned = solver(times, task.limits.seconds(task.instance.times.shape), seed)
     except (Exception, SystemExit) as error:
         raise InputError(f"the solver raised {describe(error, solver)}") from None
     runtime = _cpu_seconds() - started

@@ -1,0 +1,189 @@
+"""`Sandbox`: the warm pool, as programs use it."""
+
+from concurrent.futures import wait
+from typing import Any, Self
+
+import igdoe
+from igdoe.data.load import as_instance, load_many
+from igdoe.errors import require_amount, require_count
+from igdoe.problem.bounds import lower_bound
+from igdoe.problem.times import to_ticks
+from igdoe.processes import cores
+from igdoe.search.budget import DEFAULT_SECONDS, Budget
+from igdoe.search.result import OperatorCount
+from igdoe.search.solve import checked_options, draw_seed
+from igdoe.study.bench import Limits
+from sandbox.evolution.coeval import CoEval, Plan, Score
+from sandbox.isolation.dispatch import Dispatcher
+from sandbox.isolation.messages import HALT, KILL, Caps, InvalidOperatorError, Task, as_codes
+
+DEFAULT_INSTANCES = ("ta041", "ta051", "ta052", "ta081")
+DEFAULT_ITERATIONS, DEFAULT_RUNS = 600, 2
+
+
+class Sandbox:
+    """Workers that run untrusted operators. Use it in a `with` block; threads may share it.
+
+    Operators are given as source text, `Code`, a file, a folder, or a list of those.
+
+    Args:
+        workers: by default, one per core.
+        call_timeout: CPU seconds for one call of an operator, or for loading it.
+        run_timeout: CPU seconds for a run that is limited by iterations only.
+        memory_mb: what a run may allocate.
+        require_second_wall: raise `SandboxError` where Landlock or seccomp is unavailable.
+        scheduler: the address of a Dask scheduler, whose workers then start the processes.
+    """
+
+    def __init__(
+        self,
+        workers: int | None = None,
+        *,
+        call_timeout: float = Caps.call_timeout,
+        run_timeout: float = Caps.run_timeout,
+        memory_mb: int = Caps.memory_mb,
+        require_second_wall: bool = False,
+        scheduler: str | None = None,
+    ) -> None:
+        for name, seconds in (("call_timeout", call_timeout), ("run_timeout", run_timeout)):
+            if not 0.01 <= require_amount(name, seconds) <= 1e8:
+                raise igdoe.InputError(f"{name} must be from 0.01 to 1e8 seconds; got {seconds}")
+        memory_mb = require_count("memory_mb", memory_mb, 100)
+        caps = Caps(call_timeout, run_timeout, memory_mb, require_second_wall)
+        workers = cores() if workers is None else require_count("workers", workers, 1)
+        self._dispatcher = Dispatcher(caps, workers, scheduler)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End every run and every worker."""
+        self._dispatcher.close()
+
+    def _coeval(self, **options: Any) -> CoEval:
+        return CoEval(self._dispatcher, **options)
+
+    def check(self, operator: Any) -> Score:
+        """Try one operator alone on a few small instances."""
+        codes = as_codes(operator)
+        if len(codes) != 1:
+            raise igdoe.InputError(f"check takes one operator, not {len(codes)}")
+        return self._coeval().check(codes)[0]
+
+    def evaluate(
+        self,
+        candidates: Any,
+        ensemble: Any = (),
+        instances: Any = DEFAULT_INSTANCES,
+        *,
+        runs: int = DEFAULT_RUNS,
+        ms_per_nm: float | None = None,
+        time_limit: float | None = None,
+        max_iterations: int | None = None,
+        seed: int = 1,
+        threshold: int | None = None,
+        temperature_factor: float | None = None,
+        progress: bool = False,
+    ) -> list[Score]:
+        """CoEval: a score for each candidate, appended to `ensemble`. Times are CPU time.
+
+        `instances` is a list of names, sets, paths, `Instance`s or matrices.
+        """
+        problems = as_instances(instances)
+        limits = limits_or_default(ms_per_nm, time_limit, max_iterations)
+        plan = Plan(problems, runs, limits, seed, threshold, temperature_factor)
+        coeval, members = self._coeval(progress=progress), as_codes(ensemble)
+        singles = [(code,) for code in as_codes(candidates)]
+        require_valid(coeval.check(members))
+        return coeval(singles, members, plan)
+
+    def solve(
+        self,
+        instance: Any,
+        operators: Any,
+        algorithm: str = "ig-doe",
+        time_limit: float | None = None,
+        max_iterations: int | None = None,
+        seed: int | None = None,
+        *,
+        threshold: int | None = None,
+        temperature_factor: float | None = None,
+        clock: str = "wall",
+    ) -> igdoe.Result:
+        """`igdoe.solve` with untrusted operators; a faulty one raises `InvalidOperatorError`."""
+        if time_limit is None and max_iterations is None:
+            time_limit = DEFAULT_SECONDS
+        Budget(time_limit, max_iterations, clock)
+        codes = tuple(as_codes(operators))
+        if not codes:
+            raise igdoe.InputError("the list of operators is empty")
+        options = {"threshold": threshold, "temperature_factor": temperature_factor}
+        checked_options(algorithm, operators=codes, **options)
+        problem = as_instance(instance)
+        seed = draw_seed() if seed is None else require_count("seed", seed, 0)
+        task = Task(
+            codes,
+            problem.times,
+            seed,
+            time_limit,
+            max_iterations,
+            threshold=threshold,
+            temperature_factor=temperature_factor,
+            algorithm=algorithm,
+            clock=clock,
+            wants_trace=True,
+        )
+        order: bytes | None = None
+        future = self._dispatcher.submit(task, lambda: order)
+        try:
+            try:
+                wait([future])
+            except KeyboardInterrupt:
+                order = HALT
+            outcome = future.result()
+        finally:
+            interrupted, order = order == HALT, KILL
+        if outcome.fault:
+            raise InvalidOperatorError(outcome.fault)
+
+        ticks = to_ticks(problem.times)
+        bound = ticks.to_time(lower_bound(ticks.matrix))
+        # A claim of optimality counts only if it can be verified here.
+        limited = outcome.stop_reason in ("time limit", "iteration limit")
+        reason = "interrupted" if interrupted else outcome.stop_reason if limited else "finished"
+        return igdoe.Result(
+            outcome.sequence,
+            outcome.makespan,
+            bound,
+            "optimal" if outcome.makespan <= bound else reason,
+            algorithm,
+            outcome.iterations,
+            outcome.runtime,
+            seed,
+            tuple(OperatorCount(c.name, *n) for c, n in zip(codes, outcome.counts, strict=True)),
+            tuple(outcome.trace),
+            problem,
+        )
+
+
+def as_instances(items: Any) -> list[igdoe.Instance]:
+    listed = items if isinstance(items, list | tuple) else [items]
+    return [
+        instance
+        for item in listed
+        for instance in (load_many([item]) if isinstance(item, str) else [as_instance(item)])
+    ]
+
+
+def limits_or_default(*given: Any) -> Limits:
+    unset = all(value is None for value in given)
+    return Limits(max_iterations=DEFAULT_ITERATIONS) if unset else Limits(*given)
+
+
+def require_valid(ensemble_checks: list[Score]) -> None:
+    for score in ensemble_checks:
+        if score.fault:
+            raise InvalidOperatorError(score.fault)

@@ -1,0 +1,1 @@
+"""SCOE: CoEval, Co-ReEvo, the stages, and the run folder."""

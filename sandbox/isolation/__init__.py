@@ -1,0 +1,1 @@
+"""Two walls around untrusted code, and the processes that it runs in."""

@@ -1,0 +1,1 @@
+"""The `scoe` command: parsing and printing only."""

@@ -1,0 +1,30 @@
+"""The options that every `scoe` command has."""
+
+import argparse
+
+from igdoe.cli.common import add_parallel_options
+from sandbox import Sandbox
+from sandbox.isolation.messages import Caps
+
+
+def add_sandbox_options(parser: argparse.ArgumentParser) -> None:
+    add_parallel_options(parser)
+    add = parser.add_argument_group("the sandbox").add_argument
+    for flag, kind, default, meaning in (
+        ("--call-timeout", float, Caps.call_timeout, "CPU seconds for one call of an operator"),
+        ("--run-timeout", float, Caps.run_timeout, "CPU seconds for a run without a time limit"),
+        ("--memory-mb", int, Caps.memory_mb, "what a run may allocate"),
+    ):
+        add(flag, type=kind, default=default, metavar="N", help=f"{meaning} (default: {default:g})")
+    add("--require-second-wall", action="store_true", help="refuse to run without it")
+
+
+def open_sandbox(arguments: argparse.Namespace, workers: int | None = None) -> Sandbox:
+    return Sandbox(
+        arguments.workers or workers,
+        call_timeout=arguments.call_timeout,
+        run_timeout=arguments.run_timeout,
+        memory_mb=arguments.memory_mb,
+        require_second_wall=arguments.require_second_wall,
+        scheduler=arguments.scheduler,
+    )

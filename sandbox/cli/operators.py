@@ -1,0 +1,118 @@
+"""`scoe check`, `scoe evaluate`, `scoe solve` and `scoe names`."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from igdoe.cli import solve
+from igdoe.cli.common import add_command, positive
+from igdoe.data.load import load_many
+from igdoe.output.table import FORMATS, Cell, Table
+from sandbox import Score, box
+from sandbox.cli.common import add_sandbox_options, open_sandbox
+from sandbox.evolution.coeval import reference_name
+from sandbox.isolation.messages import as_codes
+from sandbox.llm.templates import allowed_names
+
+
+def register(commands: Any) -> None:
+    parser = add_command(commands, "check", _check, "Try one operator in the sandbox.")
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_sandbox_options(parser)
+
+    parser = add_command(commands, "evaluate", _evaluate, "Score candidates with CoEval.")
+    add = parser.add_argument
+    add("candidates", nargs="+", help="files, or folders of them")
+    add("--ensemble", metavar="DIR", help="what each candidate is appended to (default: nothing)")
+    add("--instances", nargs="+", default=list(box.DEFAULT_INSTANCES), help="names, sets or files")
+    add("--per-group", type=positive, metavar="K", help="of a set, the first K of each size")
+    add("--runs", type=positive, default=box.DEFAULT_RUNS, metavar="R", help="per instance")
+    add("--ms-per-nm", type=float, metavar="MS", help="CPU milliseconds per n*m, for each run")
+    add("--time-limit", type=float, metavar="S", help="CPU seconds for each run")
+    add("--max-iterations", type=int, metavar="N", help=f"default: {box.DEFAULT_ITERATIONS}")
+    add("--threshold", type=int, metavar="N", help="idle iterations before the next operator")
+    add("--temperature-factor", type=float, metavar="T")
+    add("--seed", type=int, default=1, metavar="N")
+    add("--format", choices=FORMATS, default="text")
+    add("--json", action="store_true", help="print one JSON object")
+    add_sandbox_options(parser)
+
+    parser = add_command(commands, "solve", _solve, "Solve an instance with untrusted operators.")
+    parser.add_argument("--operators", required=True, metavar="DIR")
+    parser.add_argument("--algorithm", choices=["ig-doe", "tuned"], default="ig-doe")
+    solve.add_solve_options(parser)
+    add_sandbox_options(parser)
+
+    add_command(commands, "names", _names, "List the names that an operator may use.")
+
+
+def _check(arguments: argparse.Namespace) -> int:
+    codes = as_codes(arguments.file)
+    with open_sandbox(arguments, workers=2) as sandbox:
+        score = sandbox.check(codes)
+    if score.output:
+        print(f"It printed:\n{score.output.rstrip()}", file=sys.stderr)
+    if arguments.json:
+        print(json.dumps(score.to_dict()))
+    elif score.fault:
+        print(f"invalid ({score.fault.kind}): {score.fault.message}")
+    else:
+        print(f"valid: {score.name} was called {score.calls} times")
+    return 0 if score.valid else 1
+
+
+def _evaluate(arguments: argparse.Namespace) -> int:
+    candidates = as_codes([Path(path) for path in arguments.candidates])
+    instances = load_many(arguments.instances, arguments.per_group)
+    names = "runs ms_per_nm time_limit max_iterations seed threshold temperature_factor"
+    options = {name: getattr(arguments, name) for name in names.split()}
+    with open_sandbox(arguments) as sandbox:
+        scores = sandbox.evaluate(
+            candidates, arguments.ensemble or (), instances, progress=True, **options
+        )
+    references = {instance.name: reference_name(instance) for instance in instances}
+    if arguments.json:
+        print(json.dumps({"references": references, "scores": [s.to_dict() for s in scores]}))
+        return 0
+    scores.sort(key=lambda score: (not score.valid, score.arpd))
+    title = (
+        f"CoEval: ARPD against {' or '.join(sorted(set(references.values())))}; "
+        f"{len(instances)} instances x {arguments.runs} runs"
+    )
+    table = Table(title, ["candidate", "ARPD", "calls", "note"], list(map(_row, scores)), 4)
+    print(table.render(arguments.format))
+    return 0
+
+
+def _row(score: Score) -> list[Cell]:
+    if score.fault:
+        return [score.name, None, None, f"{score.fault.kind}: {score.fault.message}"]
+    note = "" if score.calls else "never called: lower --threshold or raise the budget"
+    return [score.name, score.arpd, score.calls, note]
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    instance, codes = solve.prepare(arguments), as_codes(arguments.operators)
+    with open_sandbox(arguments, workers=1) as sandbox:
+        if sys.stderr.isatty():
+            print("Searching; Ctrl-C stops and keeps the best schedule.", file=sys.stderr)
+        result = sandbox.solve(
+            instance,
+            codes,
+            arguments.algorithm,
+            arguments.time_limit,
+            arguments.max_iterations,
+            arguments.seed,
+            threshold=arguments.threshold,
+            temperature_factor=arguments.temperature_factor,
+        )
+    solve.present(result, arguments)
+    return 0
+
+
+def _names(_: argparse.Namespace) -> int:
+    print(allowed_names())
+    return 0

@@ -1,0 +1,50 @@
+"""`scoe serve`."""
+
+import argparse
+import os
+import secrets
+import signal
+import sys
+from contextlib import closing
+from typing import Any
+
+from igdoe import InputError
+from igdoe.cli.common import add_command
+from igdoe.errors import import_extra
+from sandbox.cli.common import add_sandbox_options, open_sandbox
+from sandbox.service.app import MAX_BODY_BYTES, Service
+from sandbox.service.jobs import Jobs
+
+_HOST = "127.0.0.1"
+
+
+def register(commands: Any) -> None:
+    parser = add_command(commands, "serve", _run, "Offer the sandbox over HTTP, on loopback.")
+    parser.epilog = "The token is SCOE_TOKEN; if that is not set, one is drawn and printed."
+    parser.add_argument("--port", type=int, default=8765, help="0 picks one (default: 8765)")
+    add_sandbox_options(parser)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    waitress = import_extra("waitress", "serve")
+    if not 0 <= arguments.port < 2**16:
+        raise InputError(f"--port must be from 0 to 65535; got {arguments.port}")
+    token = os.environ.get("SCOE_TOKEN") or secrets.token_urlsafe(24)
+    with open_sandbox(arguments) as sandbox, closing(Jobs(sandbox)) as jobs:
+        try:
+            server = waitress.create_server(
+                Service(sandbox, jobs, token),
+                host=_HOST,
+                port=arguments.port,
+                threads=16,
+                # Slightly too large a body gets our JSON refusal; a huge one is never read.
+                max_request_body_size=4 * MAX_BODY_BYTES,
+            )
+        except OSError as error:
+            raise InputError(f"cannot listen on port {arguments.port}: {error.strerror}") from None
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        print(f"Listening on http://{_HOST}:{server.effective_port}", flush=True)
+        if not os.environ.get("SCOE_TOKEN"):
+            print(f"Token: {token}", flush=True)
+        server.run()  # until Ctrl-C or SIGTERM
+    return 0

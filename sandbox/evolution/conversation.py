@@ -1,0 +1,101 @@
+"""Asking the model: side by side, within the caps, and never twice for the same thing."""
+
+import threading
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from tqdm import tqdm
+
+from sandbox.evolution.journal import Section
+from sandbox.llm.client import ChatClient, Messages, Reply
+
+
+class CapReachedError(Exception):
+    """The run has used the tokens or the money that it was given."""
+
+
+@dataclass(frozen=True)
+class Spending:
+    """Prices are per million tokens, in any currency."""
+
+    input_price: float | None = None
+    output_price: float | None = None
+    max_tokens: int | None = None
+    max_cost: float | None = None
+
+    def cost(self, prompt_tokens: int, completion_tokens: int) -> float | None:
+        if self.input_price is None or self.output_price is None:
+            return None
+        return (prompt_tokens * self.input_price + completion_tokens * self.output_price) / 1e6
+
+
+class Conversation:
+    def __init__(
+        self, client: ChatClient, chats: Section, spending: Spending, concurrency: int
+    ) -> None:
+        self._client, self._chats = client, chats
+        self._spending, self._concurrency = spending, concurrency
+
+    def tokens(self) -> tuple[int, int]:
+        replies = [record["reply"] for record in list(self._chats.records.values())]
+        return sum(r["prompt_tokens"] for r in replies), sum(
+            r["completion_tokens"] for r in replies
+        )
+
+    def usage(self) -> str:
+        prompt, completion = self.tokens()
+        text = f"{len(self._chats.records)} calls, {prompt} prompt and {completion} reply tokens"
+        if any(record["reply"]["estimated"] for record in self._chats.records.values()):
+            text += " (estimated where the server gave no count)"
+        cost = self._spending.cost(prompt, completion)
+        return text if cost is None else f"{text}, at a cost of {cost:.4f}"
+
+    def ask(self, step: str, prompts: Sequence[Messages], temperature: float) -> list[Reply]:
+        """`step` names the place in the run, and so finds the replies of an earlier attempt."""
+        keys = [f"{step}/{index}" for index in range(len(prompts))]
+        waiting = deque(
+            (key, prompt)
+            for key, prompt in zip(keys, prompts, strict=True)
+            if not self._chats.get(key)
+        )
+        abort = threading.Event()
+        errors: list[Exception] = []
+
+        def work() -> None:
+            while not abort.is_set():
+                try:
+                    key, messages = waiting.popleft()
+                except IndexError:
+                    return
+                try:
+                    self._check_caps()
+                    reply = self._client.complete(messages, temperature, abort)
+                    record = {"messages": messages, "temperature": temperature}
+                    self._chats[key] = {**record, "reply": asdict(reply)}
+                    bar.update()
+                except Exception as error:
+                    errors.append(error)
+                    abort.set()
+
+        # Daemon threads, so that Ctrl-C does not wait for a slow reply.
+        count = min(self._concurrency, len(waiting))
+        threads = [threading.Thread(target=work, daemon=True) for _ in range(count)]
+        with tqdm(desc=step, total=len(waiting), unit="call", leave=False, disable=None) as bar:
+            try:
+                for thread in threads:
+                    thread.start()
+                for thread in threads:
+                    thread.join()
+            finally:
+                abort.set()
+        if errors:
+            raise errors[0]
+        return [Reply(**self._chats.records[key]["reply"]) for key in keys]
+
+    def _check_caps(self) -> None:
+        caps, tokens = self._spending, self.tokens()
+        if caps.max_tokens is not None and sum(tokens) >= caps.max_tokens:
+            raise CapReachedError(f"the cap of {caps.max_tokens} tokens was reached")
+        if caps.max_cost is not None and (caps.cost(*tokens) or 0) >= caps.max_cost:
+            raise CapReachedError(f"the cost cap of {caps.max_cost:g} was reached")

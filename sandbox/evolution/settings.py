@@ -1,0 +1,106 @@
+"""The parameters of SCOE, and the presets."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from igdoe import InputError
+from igdoe.errors import require_amount, require_count
+from igdoe.study.bench import Limits
+
+VARIANTS = ("scoe", "no-stages", "no-state", "no-coeval", "reevo")
+TARGETS = ("destroy", "local-search")
+LIMITS = ("ms_per_nm", "time_limit", "max_iterations")
+
+
+def _option(default: Any, kind: type, meaning: str, least: int = 1, llm: bool = False) -> Any:
+    metadata = {"type": kind, "help": meaning, "least": least, "llm": llm}
+    return field(default=default, metadata=metadata)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the paper's. Each field with metadata is an option of the commands."""
+
+    instances: tuple[str, ...] = ("vrf-train",)
+    per_group: int | None = _option(None, int, "of a set, the first few of each size")
+    max_operators: int = _option(6, int, "Kmax: the largest ensemble")
+    sample: int = _option(10, int, "S: instances of the first level")
+    sample_runs: int = _option(5, int, "R1: runs per instance on the first level")
+    elites: int = _option(10, int, "Ne: candidates that reach the second level")
+    full_runs: int = _option(10, int, "R2: runs per instance on the second level")
+    ms_per_nm: float | None = _option(60.0, float, "CPU milliseconds per n*m, for each run")
+    time_limit: float | None = _option(None, float, "CPU seconds for each run")
+    max_iterations: int | None = _option(None, int, "iterations for each run; repeats exactly")
+    threshold: int | None = _option(None, int, "idle iterations before the next operator")
+    temperature_factor: float = _option(0.4, float, "t of the acceptance rule")
+    seed: int = _option(1, int, "of the samples, the pairs and the runs", least=0)
+    evaluations: int = _option(76, int, "candidates per stage, with the seed operator", llm=True)
+    initial: int = _option(30, int, "candidates asked for at a stage's start", llm=True)
+    population: int = _option(10, int, "N: crossovers per generation", llm=True)
+    mutation_rate: float = _option(0.5, float, "mutants per generation, over N", llm=True)
+    llm_temperature: float = _option(1.0, float, "initial candidates get 0.3 more", llm=True)
+    variant: str = "scoe"
+    target: str = "destroy"
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            if option.metadata and (value := getattr(self, option.name)) is not None:
+                flag = "--" + option.name.replace("_", "-")
+                if option.metadata["type"] is int:
+                    require_count(flag, value, option.metadata["least"])
+                else:
+                    require_amount(flag, value)
+        self.limits()
+        if self.target != "destroy" and self.variant != "reevo":
+            raise InputError("a local search has no ensemble: evolve it with --variant reevo")
+
+    def limits(self) -> Limits:
+        return Limits(self.ms_per_nm, self.time_limit, self.max_iterations)
+
+    @property
+    def stages(self) -> int:
+        return 1 if self.variant in ("no-stages", "reevo") else self.max_operators
+
+    @property
+    def mutants(self) -> int:
+        return int(self.population * self.mutation_rate)
+
+    @property
+    def function(self) -> str:
+        """The name of the function that is evolved."""
+        return self.target.replace("-", "_")
+
+    def changed(self, **changes: Any) -> "Settings":
+        """A budget that is given replaces the preset's whole budget."""
+        if any(name in changes for name in LIMITS):
+            changes = dict.fromkeys(LIMITS) | changes
+        return replace(self, **changes)
+
+
+# Short runs need a low threshold, or the search would never reach the appended operator.
+PRESETS = {
+    "smoke": Settings().changed(
+        instances=("ta021", "ta041", "ta051"),
+        max_operators=3,
+        sample=2,
+        sample_runs=1,
+        elites=3,
+        full_runs=2,
+        max_iterations=60,
+        threshold=3,
+        evaluations=11,
+        initial=4,
+        population=4,
+    ),
+    "quick": Settings().changed(
+        instances=tuple(f"ta{first + k:03}" for first in (41, 51, 81) for k in range(4)),
+        max_operators=4,
+        sample=4,
+        sample_runs=2,
+        elites=5,
+        full_runs=3,
+        time_limit=0.7,
+        threshold=15,
+    ),
+    "paper": Settings(),
+}

@@ -1,0 +1,79 @@
+"""The prompts: text files in `prompts/`, any of which a user's folder can replace."""
+
+import textwrap
+from pathlib import Path
+from string import Template
+
+from igdoe import InputError
+from igdoe.data.decoding import decode, read_bytes
+from sandbox.isolation import allowed
+from sandbox.llm.client import Messages
+
+FOLDER = Path(__file__).with_name("prompts")
+
+
+def read_overrides(folder: Path | None) -> dict[str, str]:
+    if folder is None:
+        return {}
+    shipped, found = _read_folder(FOLDER), _read_folder(folder)
+    if not found:
+        raise InputError(f"{folder} holds no .txt file")
+    for name, text in found.items():
+        if name not in shipped:
+            raise InputError(f"{folder / name}.txt: the prompts are named {', '.join(shipped)}")
+        known = Template(shipped[name]).get_identifiers()
+        for unknown in set(Template(text).get_identifiers()) - set(known):
+            listing = ", ".join(f"${field}" for field in known) or "none"
+            raise InputError(
+                f"{folder / name}.txt: ${unknown} is unknown; its fields are: {listing}. "
+                "Write $$ for a dollar sign"
+            )
+    return found
+
+
+def _read_folder(folder: Path) -> dict[str, str]:
+    texts = {}
+    for path in sorted(folder.glob("*.txt")):
+        try:
+            texts[path.stem] = decode(read_bytes(str(path)))[0].strip()
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    return texts
+
+
+def allowed_names() -> str:
+    def line(title: str, names: list[str]) -> str:
+        return textwrap.fill(f"{title}: {' '.join(names)}", 100, subsequent_indent="  ")
+
+    return "\n".join(
+        [
+            line("builtins", [*allowed.BUILTINS, *allowed.GUARDED_BUILTINS]),
+            *(line(module, names) for module, names in allowed.MODULES.items()),
+            line("attributes", sorted(allowed.ATTRIBUTES)),
+        ]
+    )
+
+
+class Prompts:
+    """`form` picks the signature, the description and the seed: see the files' suffixes."""
+
+    def __init__(self, overrides: dict[str, str], form: str = "") -> None:
+        self._texts, self._form = _read_folder(FOLDER) | overrides, form
+
+    def text(self, name: str, **fields: str) -> str:
+        text = self._texts.get(f"{name}_{self._form}", self._texts[name])
+        return Template(text).safe_substitute(fields)
+
+    def task(self) -> str:
+        parts = {name: self.text(name) for name in ("description", "signature", "knowledge")}
+        return self.text("task", allowed=allowed_names(), **parts)
+
+    def to_generator(self, name: str, **fields: str) -> Messages:
+        return self._messages("system_generator", self.text(name, task=self.task(), **fields))
+
+    def to_reflector(self, name: str, **fields: str) -> Messages:
+        user = self.text(name, description=self.text("description"), **fields)
+        return self._messages("system_reflector", user)
+
+    def _messages(self, system: str, user: str) -> Messages:
+        return [{"role": "system", "content": self.text(system)}, {"role": "user", "content": user}]

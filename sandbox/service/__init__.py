@@ -1,0 +1,1 @@
+"""`scoe serve`: the warm sandbox over HTTP and JSON."""

@@ -1,0 +1,88 @@
+"""The routes, as a WSGI application."""
+
+import hmac
+import json
+import threading
+from collections.abc import Iterable
+from http import HTTPStatus
+from typing import Any
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from igdoe import InputError
+from sandbox import Sandbox, SandboxError
+from sandbox.service.bodies import read_code, read_evaluation
+from sandbox.service.jobs import MAX_OPEN, Jobs
+
+MAX_BODY_BYTES = 2 * 2**20
+_MAX_CHECKS = 12  # fewer than the server has threads, so that polling always gets through
+
+
+class _RefusalError(Exception):
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Service:
+    def __init__(self, sandbox: Sandbox, jobs: Jobs, token: str) -> None:
+        self._sandbox, self._jobs = sandbox, jobs
+        self._authorisation = f"Bearer {token}".encode()
+        self._checks = threading.Semaphore(_MAX_CHECKS)
+
+    def __call__(self, request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
+        try:
+            status, answer = self._route(request)
+        except _RefusalError as error:
+            status, answer = error.status, {"error": str(error)}
+        except (InputError, OverflowError) as error:
+            status, answer = 503 if isinstance(error, SandboxError) else 400, {"error": str(error)}
+        headers = [("Content-Type", "application/json")]
+        headers += {401: [("WWW-Authenticate", "Bearer")], 429: [("Retry-After", "5")]}.get(
+            status, []
+        )
+        respond(f"{status} {HTTPStatus(status).phrase}", headers)
+        return [json.dumps(answer).encode()]
+
+    def _route(self, request: WSGIEnvironment) -> tuple[int, dict[str, Any]]:
+        given = request.get("HTTP_AUTHORIZATION", "").encode("latin-1")
+        if not hmac.compare_digest(given, self._authorisation):
+            raise _RefusalError(401, "send the token as the header `Authorization: Bearer TOKEN`")
+        match request["REQUEST_METHOD"], request["PATH_INFO"].strip("/").split("/"):
+            case "POST", ["v1", "check"]:
+                code = read_code(_body(request))
+                if not self._checks.acquire(blocking=False):
+                    raise _RefusalError(429, f"{_MAX_CHECKS} checks are under way; try again")
+                try:
+                    return 200, self._sandbox.check(code).to_dict()
+                finally:
+                    self._checks.release()
+            case "POST", ["v1", "evaluations"]:
+                if job := self._jobs.submit(*read_evaluation(_body(request))):
+                    return 202, job.to_dict()
+                raise _RefusalError(
+                    429, f"the queue is full with {MAX_OPEN} evaluations; try again"
+                )
+            case ("GET" | "DELETE") as method, ["v1", "evaluations", job_id]:
+                if (job := self._jobs.get(job_id)) is None:
+                    raise _RefusalError(404, "there is no such evaluation")
+                if method == "DELETE":
+                    self._jobs.advance(job, "cancelled")
+                return 200, job.to_dict()
+        raise _RefusalError(
+            404,
+            "the routes are POST /v1/check, POST /v1/evaluations, "
+            "and GET or DELETE /v1/evaluations/ID",
+        )
+
+
+def _body(request: WSGIEnvironment) -> dict[str, Any]:
+    length = int(request.get("CONTENT_LENGTH") or 0)
+    if length > MAX_BODY_BYTES:
+        raise _RefusalError(413, f"a body may have {MAX_BODY_BYTES} bytes at most")
+    try:
+        body = json.loads(request["wsgi.input"].read(length))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the body is not valid JSON: {error}") from None
+    if not isinstance(body, dict):
+        raise InputError("the body must be a JSON object")
+    return body

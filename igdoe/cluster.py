@@ -28,7 +28,7 @@ class Cluster:
     ) -> Generator[tuple[Task, Outcome | Exception], None, None]:
         """Yield each task with its outcome as it finishes."""
         futures = {self._submit(function, task): task for task in tasks}
-        for future in self._distributed.as_completed(futures):
+        for future in self._distributed.as_completed(futures, loop=self._client.loop):
             yield futures[future], self._outcome(future)
 
     def call(

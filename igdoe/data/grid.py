@@ -38,7 +38,7 @@ def is_number(cell: str) -> bool:
 def grid_from_text(text: str) -> Grid:
     raw = text.split("\n")
     sample = [line for line in raw[:300] + raw[300:][-100:] if line.strip()]
-    delimiter = _find_delimiter([line[:2000] for line in sample if line.lstrip()[0] != "#"])
+    delimiter = _find_delimiter([line[:2000] for line in sample if line.lstrip()[:2] != "# "])
     if sample and len(text) > MAX_CELLS:
         typical = _split(sample[len(sample) // 2], delimiter)
         check_size(sum(map(bool, raw)) - 1, sum(map(is_number, typical)) - 1)
@@ -94,6 +94,10 @@ def _find_delimiter(sample: list[str]) -> str:
         spaced = numbers(having, SPACES) / (2 if delimiter == "\t" else 1)
         if score > 0 and score >= spaced and 2 * score >= numbers(others, SPACES):
             return delimiter
+    if not numbers(sample, SPACES):  # the only numbers, if any, come first on their lines
+        for delimiter in _DELIMITERS:
+            if 2 * sum(delimiter in line for line in sample) > len(sample):
+                return delimiter
     return SPACES
 
 

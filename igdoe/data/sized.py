@@ -65,8 +65,10 @@ def has_size_line(grid: Grid, options: ReadOptions) -> bool:
     if len(rows[0].cells) != width:
         return width == 2 or len(rows[0].cells) in (*size, 2 * size[1])
     # The line is as wide as the rows below it, so only its values can tell.
-    layouts = {size[1]: size[0], 2 * size[1]: size[0], size[0]: size[1]}
-    fits = layouts.get(width) == len(rows)
+    shape = (len(rows), width)
+    fits = shape in (size, size[::-1]) or (
+        shape == (size[0], 2 * size[1]) and looks_like_pairs(rows)
+    )
     if above and len(above[-1].cells) == width and not (fits and grid.delimiter == SPACES):
         return False
     if fits and (grid.delimiter == SPACES or options.header):

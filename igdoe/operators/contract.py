@@ -47,7 +47,7 @@ class Operator:
             ) from error
         try:
             return check(returned, sequence)
-        except InputError as error:
+        except Exception as error:  # an odd object can fail in any way when it is read
             raise BadReturnError(f"operator {self.name!r} has a bad return: {error}") from None
 
 

@@ -126,6 +126,12 @@ def read_only(array: Array) -> Array:
     return np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)
 
 
+def within_float_range(times: Array) -> Array:
+    """Operators score jobs with floats, so integers of over 400 bits are scaled down for them."""
+    excess = int(times.max()).bit_length() - 400 if times.dtype == object else 0
+    return read_only(times >> excess) if excess > 0 else times
+
+
 @dataclass(frozen=True)
 class Ticks:
     """Times as integers, `times = matrix / per_unit`. Integer times have no `per_unit`.

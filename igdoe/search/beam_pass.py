@@ -138,6 +138,8 @@ class Beam:
         """
         stride = -(-len(self.jobs) // MOST_CANDIDATES)
         tried = slice(len(self.history) % stride, None, stride)
+        if stride > 1 and not self.free[:, tried].any():
+            tried = slice(None)
         times = self._scaled(self.times.take(self.jobs[tried], axis=1))
         before = np.cumsum(times, axis=0) - times
         weights, front = slopes.mean(axis=1), front - front[0]

@@ -32,7 +32,7 @@ def iterated_greedy(run: Run, start: Solution, parts: Parts) -> None:
     while not run.finished():  # line 8
         run.use_operator(k)
         operator = parts.operators[k]
-        remaining, removed = operator.split(current.sequence, run.instance.times, run.rng)
+        remaining, removed = operator.split(current.sequence, run.operator_times, run.rng)
         candidate = construct(run, remaining, removed, parts.place)  # line 11
         candidate = parts.local_search(run, candidate)
         if accept(candidate, current):  # line 13

@@ -12,7 +12,7 @@ from igdoe.kernels import vectorised
 from igdoe.kernels.batched import BatchedKernel
 from igdoe.problem.bounds import lower_bound
 from igdoe.problem.instance import Instance
-from igdoe.problem.times import Array, to_ticks
+from igdoe.problem.times import Array, to_ticks, within_float_range
 from igdoe.search.budget import Budget
 from igdoe.search.result import Event, OperatorCount, Progress, Result
 
@@ -42,6 +42,7 @@ class Run:
         self._scale = to_ticks(instance.times)
         self.ticks = self._scale.matrix
         self.jobs, self.machines = self.ticks.shape
+        self.operator_times = within_float_range(instance.times)
         self.kernel = BatchedKernel(self.ticks)
         self.rng = np.random.default_rng(seed)
         self.lower_bound = lower_bound(self.ticks)

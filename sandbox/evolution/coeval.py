@@ -9,10 +9,10 @@ from functools import cache
 from statistics import fmean
 from typing import Any, Protocol
 
-import numpy as np
 from tqdm import tqdm
 
 from igdoe import InputError, Instance, makespan
+from igdoe.data.catalogue import taillard_times
 from igdoe.errors import require_amount, require_count
 from igdoe.problem.instance import deviation
 from igdoe.search.budget import Budget
@@ -114,7 +114,10 @@ class CoEval:
     def check(self, codes: Sequence[Code]) -> list[Score]:
         """Try each operator alone, on small and odd sizes: in an ensemble it may go uncalled."""
         limits = {"seconds": _TRIAL_SECONDS, "iterations": _TRIAL_ITERATIONS}
-        cases = [_Case(trial, {"seed": 1, **limits}) for trial in _trial_instances()]
+        cases = [
+            _Case(trial, {"seed": 1, "stop_at_bound": False, **limits})
+            for trial in _trial_instances()
+        ]
         table = self._run([(code,) for code in codes], (), cases, "checking")
         return [
             _score(code.name, records, None) for code, records in zip(codes, table, strict=True)
@@ -230,11 +233,4 @@ def _score(name: str, records: list[Record], references: list[float] | None) -> 
 
 @cache
 def _trial_instances() -> list[Instance]:
-    instances = []
-    for jobs, machines in _TRIAL_SIZES:
-        job, machine = np.indices((jobs, machines))
-        times = 1 + (job * job * 31 + machine * machine * 17 + job * machine * 7 + job * 13) % 97
-        # Two equal, long jobs keep the lower bound out of reach, so the operator does get called.
-        times[:2] = 50 * (jobs if machines == 2 else 3)
-        instances.append(Instance(times, f"trial {jobs}x{machines}"))
-    return instances
+    return [Instance(taillard_times(873654221, *size)) for size in _TRIAL_SIZES]

@@ -74,6 +74,7 @@ class Task:
     target: str = "destroy"
     clock: str = "cpu"
     wants_trace: bool = False
+    stop_at_bound: bool = True  # False calls the operator even where the start is optimal
 
 
 def as_codes(source: Any) -> list[Code]:

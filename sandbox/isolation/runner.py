@@ -90,6 +90,8 @@ def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[
     budget, instance = Budget(task.seconds, task.iterations, task.clock), Instance(task.times)
     initial = None if task.initial is None else as_sequence(task.initial, len(instance.times))
     run = Run(instance, budget, task.seed, initial)
+    if not task.stop_at_bound:
+        run.lower_bound = -1
     run.called_off = lambda: bool(shared[STOP])
     given = {"threshold": task.threshold, "temperature_factor": task.temperature_factor}
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
@@ -99,7 +101,9 @@ def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[
             watch = _Watch(shared, index, caps.call_timeout)
             with watch():
                 plain = _load(code, task.target, caps, output)
-            operators.append(_Watched(**vars(plain), watch=watch, times=read_only(instance.times)))
+            operators.append(
+                _Watched(**vars(plain), watch=watch, times=read_only(run.operator_times))
+            )
         options["operators"] = operators
         if task.target == "local_search":
             options["operators"] = [replace(random_removal(4), name=operators[-1].name)]

@@ -162,7 +162,8 @@ def _supervise(pool: Any, parent: int, task: Task, caps: Caps, missing: list[str
                 stuck = ticks * _TICK > 10 * _cpu_allowance(task, caps)
                 if stuck:
                     break
-        if ended and content.endswith(b"}"):  # answer now; the child takes a while to be undone
+        if ended and content.startswith(REPLY) and content.endswith(b"}"):
+            # Answer now: the child takes a while to be undone.
             pool.send_bytes(bytes(content))
             if content.startswith(REPLY + b'{"sequence"') and caps.first_wall:
                 # Compiling this code has proved harmless, so later runs can inherit the result.

@@ -1,0 +1,61 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def isolated_environment(monkeypatch, tmp_path):
+    """No test sees the user's cache, key or proxy."""
+    monkeypatch.setenv("IGDOE_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    for name in ("OPENAI_API_KEY", "OPENAI_BASE_URL", "SCOE_TOKEN"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def data(monkeypatch, isolated_environment):
+    folder = os.environ.get("IGDOE_TEST_DATA")
+    if not folder:
+        pytest.skip("IGDOE_TEST_DATA does not name a folder of benchmark data")
+    monkeypatch.setenv("IGDOE_DATA", folder)
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def box():
+    from sandbox import Sandbox
+
+    with Sandbox(2, call_timeout=0.5, memory_mb=300) as sandbox:
+        yield sandbox
+
+
+def _command(main, capsys):
+    def run(*arguments):
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def igdoe_cli(capsys):
+    """Runs `igdoe` in this process; returns the status, standard output and standard error."""
+    from igdoe.cli.main import main
+
+    return _command(main, capsys)
+
+
+@pytest.fixture
+def scoe_cli(capsys):
+    from sandbox.cli.main import main
+
+    return _command(main, capsys)

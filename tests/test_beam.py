@@ -1,0 +1,134 @@
+import math
+
+import numpy as np
+import pytest
+from helpers import brute_force, random_times, simulate
+
+import igdoe
+from igdoe.kernels import reference
+from igdoe.search import beam_pass as fast
+from igdoe.search.budget import Budget
+from igdoe.search.guide import Guide
+from igdoe.search.run import Run
+
+
+def plain_beam(times, balance, width):
+    """The twin of `beam_pass`: every node is a pair of lists, worked out from scratch."""
+    n, m = len(times), len(times[0])
+    unit = sum(map(sum, times)) / (n * m * 50)
+    near_times = [[time / unit for time in row] for row in times]
+
+    def side(p, jobs):
+        front = reference.heads(p, jobs)[-1] if jobs else [0] * m
+        return front, [front[i] - sum(p[job][i] for job in jobs) for i in range(m)]
+
+    def thin(guide, front):
+        lacks = (max(185 - (front[i] - front[i - 1]), 0) for i in range(1, m))
+        return guide.buffer_weight * sum(lack**2 for lack in lacks)
+
+    nodes = [([], [])]
+    for free in range(n, 0, -1):
+        guide, children = Guide.at(balance, free - 1, n, m), []
+        far_times = [row[::-1] for row in near_times]
+        for near, far in nodes:
+            (_, idle), (far_front, far_idle) = side(near_times, near), side(far_times, far)
+            loads = [sum(p[i] for p in near_times) + idle[i] + far_idle[-1 - i] for i in range(m)]
+            powers = [math.exp((load - max(loads)) / guide.softness) for load in loads]
+            base = max(loads) + guide.softness * math.log(sum(powers)) + thin(guide, far_front)
+            for job in sorted(set(range(n)) - {*near, *far}):
+                front, new_idle = side(near_times, [*near, job])
+                waits = [new - old for new, old in zip(new_idle, idle, strict=True)]
+                rough = base - guide.work_weight * sum(
+                    sum(near_times[j]) for j in [*near, *far, job]
+                )
+                rough += sum(guide.idle_weights[i] * (new_idle[i] + far_idle[i]) for i in range(m))
+                score = rough + sum(powers[i] / sum(powers) * waits[i] for i in range(m))
+                score += guide.bound_weight * max(loads[i] + waits[i] for i in range(m))
+                children.append((score + thin(guide, front), far, [*near, job]))
+        nodes = [(far, near) for _, far, near in sorted(children)[:width]]
+        near_times = far_times
+    orders = [a + b[::-1] if n % 2 == 0 else b + a[::-1] for a, b in nodes]
+    return min(simulate(times, order) for order in orders)
+
+
+def fast_beam(times, balance, width):
+    run = Run(igdoe.Instance(times), Budget(None, None), 0)
+    return fast.beam_pass(run, balance, lambda *_: width)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_vectorised_beam_agrees_with_its_plain_twin(seed, monkeypatch):
+    monkeypatch.setattr(fast, "SHORTLIST", 1000)  # the twin works out every child
+    times = random_times(10 + seed, 3 + seed % 5, seed, high=10_000)
+    balance, width = (0, 0.6, 1.2)[seed % 3], (1, 3, 8, 5)[seed % 4]
+    outcome = fast_beam(times, balance, width)
+    assert outcome.solution.makespan == plain_beam(times.tolist(), balance, width)
+    assert not outcome.exhaustive
+
+
+def test_the_shortlist_ranks_by_weighted_idle_time():
+    times, rng = random_times(40, 6), np.random.default_rng(0)
+    beam = fast.Beam(times)
+    for free in range(39, 33, -1):
+        beam.grow(Guide.at(1, free, 40, 6), 5, None, bool)
+    weights, front = rng.random(6).astype(np.float32), beam.near.front
+    scores = {}
+    for node, column in np.argwhere(beam.free).tolist():
+        end, scores[node, column] = 0, 0
+        for i, time in enumerate(times[beam.jobs[column]]):
+            scores[node, column] += weights[i] * max(end - front[i, node], 0)
+            end = max(end, front[i, node]) + time
+    nothing = np.zeros(5, np.float32), np.zeros(len(beam.jobs), np.float32)
+    slopes = np.repeat(weights[:, None], 5, axis=1)
+    nodes, columns = beam._shortlist(beam._scaled(front), nothing[0], slopes, nothing[1], 5, bool)
+    chosen = sorted(scores[pair] for pair in zip(nodes.tolist(), columns.tolist(), strict=True))
+    assert chosen == pytest.approx(sorted(scores.values())[: 5 * fast.SHORTLIST], abs=0.2)
+
+
+@pytest.mark.parametrize("algorithm", ["tuned", "beam"])
+@pytest.mark.parametrize(
+    ("jobs", "machines"), [(2, 5), (3, 3), (5, 2), (6, 12), (7, 4), (8, 30), (9, 5), (9, 20)]
+)
+def test_small_instances_are_proven_optimal(algorithm, jobs, machines):
+    times = random_times(jobs, machines, jobs)
+    result = igdoe.solve(times, algorithm, 60)
+    assert result.optimal
+    assert result.makespan == result.lower_bound == brute_force(times)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_pass_claims_a_proof_only_for_the_optimum(seed):
+    times = random_times(6, 4, seed, high=(4, 100)[seed % 2])
+    run = Run(igdoe.Instance(times), Budget(None, None), 0)
+    upper = igdoe.solve(times, "neh").makespan
+    for width in (1, 5, 20, 720):
+        outcome = fast.beam_pass(run, 0.5, lambda *_, width=width: width, upper)
+        found = outcome.solution.makespan if outcome.solution else upper
+        assert found == brute_force(times) or not outcome.exhaustive
+    assert outcome.exhaustive
+
+
+def test_more_jobs_than_candidates(monkeypatch):
+    monkeypatch.setattr(fast, "MOST_CANDIDATES", 4)
+    for seed in range(10):
+        solution = fast_beam(random_times(60, 3, seed), 0, 1 + seed).solution
+        assert sorted(solution.sequence) == list(range(60))
+
+
+def test_tuned_is_the_default_and_beats_the_papers_loop():
+    tuned = igdoe.solve("ta081", max_iterations=40, seed=1)
+    assert tuned.algorithm == "tuned"
+    assert tuned.makespan < igdoe.solve("ta081", "ig-doe", max_iterations=400, seed=1).makespan
+
+
+def test_tuned_takes_an_ensemble():
+    result = igdoe.solve("ta051", max_iterations=12, operators="table1", threshold=1, seed=1)
+    assert all(count.calls for count in result.operator_counts)
+    assert len(result.operator_counts) == 4
+
+
+def test_workers_repeat_and_never_do_worse():
+    one = igdoe.solve("ta052", max_iterations=10, seed=2)
+    two, again = (igdoe.solve("ta052", max_iterations=10, seed=2, workers=3) for _ in range(2))
+    assert two.sequence == again.sequence
+    assert two.makespan == igdoe.makespan(igdoe.load("ta052"), two.sequence) <= one.makespan

@@ -1,0 +1,184 @@
+import socket
+import time
+from email.utils import formatdate
+
+import pytest
+from chat_server import chat_server, completion
+
+from sandbox.llm.client import ChatClient, ChatError
+from sandbox.llm.extraction import extract_code, without_thinking
+
+KEY = "sk-test-0123456789"
+CODE = "def destroy(sequence, times, rng):\n    return sequence[:2]\n"
+
+
+class Waits(list):
+    """Takes the place of the abort event, and notes each wait instead of waiting."""
+
+    def wait(self, seconds):
+        self.append(seconds)
+
+
+def ask(*answers, model="m", key=KEY, **options):
+    script, waits = iter(answers), Waits()
+
+    def answer(body, handler):
+        step = next(script, answers[-1])
+        return step(handler) if callable(step) else step
+
+    with chat_server(answer) as server:
+        client = ChatClient(server.url, model, key, retries=2, **options)
+        try:
+            reply = client.complete([{"role": "user", "content": "hello"}], 1.0, waits)
+        except ChatError as error:
+            reply = error
+    return reply, server, waits
+
+
+def refusal(status, message="no", headers=None, **fields):
+    return status, {"error": {"message": message, **fields}}, headers or {}
+
+
+def test_the_request():
+    reply, server, _ = ask("hi", extra={"top_p": 0.5, "temperature": None})
+    assert (reply.text, reply.prompt_tokens, reply.completion_tokens) == ("hi", 100, 10)
+    assert set(server.bodies[0]) == {"model", "messages", "top_p"}  # and so never n > 1
+    assert server.keys == [f"Bearer {KEY}"]
+    assert ask("hi", key="")[1].keys == [None]
+
+
+@pytest.mark.parametrize(
+    ("answer", "text"),
+    [
+        (completion("code", reasoning_content="thoughts"), "code"),
+        (completion(None, reasoning_content="code"), "code"),
+        (completion("", reasoning="code"), "code"),
+        (completion([{"type": "text", "text": "code"}]), "code"),
+        (completion(None), ""),
+        (completion(f"your key is {KEY}"), "your key is [key]"),
+    ],
+)
+def test_where_the_text_is(answer, text):
+    assert ask(answer)[0].text == text
+
+
+def test_absent_content_and_usage():
+    reply = ask({"choices": [{"message": {}, "finish_reason": "length"}]})[0]
+    assert (reply.text, reply.estimated, "cut off" in reply.note) == ("", True, True)
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [*(refusal(status) for status in (408, 409, 429, 500, 503)), {"choices": []}, lambda _: None],
+)
+def test_passing_failures_are_retried_with_backoff(failure):
+    reply, _, waits = ask(failure, failure, "hi")
+    assert reply.text == "hi"
+    assert waits == pytest.approx([1, 2], rel=0.26)
+    assert "failed 3 times" in str(ask(failure)[0])
+
+
+def test_retry_after():
+    def wait(headers):
+        return ask(refusal(429, headers=headers), "hi")[2][0]
+
+    assert wait({"retry-after-ms": "1500", "Retry-After": "9"}) == 1.5
+    assert wait({"Retry-After": "9"}) == 9
+    assert 80 < wait({"Retry-After": formatdate(time.time() + 100, usegmt=True)}) <= 100
+
+
+@pytest.mark.parametrize(
+    ("failure", "cause"),
+    [
+        (refusal(401, f"Incorrect key {KEY}"), "API key was refused"),
+        (refusal(402, "Insufficient Balance"), "balance"),
+        (refusal(404, "no model m"), "no model m"),
+        (refusal(400, "Model Not Exist"), "Model Not Exist"),
+        (refusal(429, code="insufficient_quota"), "quota"),
+        (refusal(307, headers={"Location": "/elsewhere"}), "redirects"),
+    ],
+)
+def test_final_failures_stop_at_once(failure, cause):
+    error, server, _ = ask(failure)
+    assert (cause in str(error), KEY in str(error), len(server.bodies)) == (True, False, 1)
+
+
+def test_qwens_throttle_passes():
+    assert ask(refusal(429, code="insufficient_quota"), "hi", model="qwen-max")[0].text == "hi"
+
+
+def test_refused_fields_are_amended():
+    reply, server, _ = ask(
+        refusal(400, "'max_tokens' is not supported; use 'max_completion_tokens'"),
+        refusal(400, "'temperature' does not support 1.3"),
+        refusal(400, "enable_thinking must be false for non-streaming calls"),
+        "hi",
+        max_reply_tokens=50,
+    )
+    assert (reply.text, server.bodies[0]["max_tokens"]) == ("hi", 50)
+    last = {name: value for name, value in server.bodies[-1].items() if name != "messages"}
+    assert last == {"model": "m", "max_completion_tokens": 50, "enable_thinking": False}
+
+
+def test_a_prompt_that_is_too_long_costs_one_candidate():
+    assert "too long" in ask(refusal(400, "maximum context length is 2048 tokens"))[0].note
+
+
+def stream(chunk, count, pause, ending=b""):
+    def send(handler):
+        handler.send_response(200)
+        handler.end_headers()
+        for _ in range(count):
+            handler.wfile.write(chunk)
+            time.sleep(pause)
+        handler.wfile.write(ending)
+
+    return send
+
+
+def test_blank_lines_do_not_defeat_the_deadline():
+    ending = b'{"choices": [{"message": {"content": "late"}}]}'
+    assert ask(stream(b"\n", 3, 0.02, ending))[0].text == "late"
+    assert "no whole reply within 0.2 s" in str(
+        ask(stream(b"\n", 500, 0.02, ending), deadline=0.2)[0]
+    )
+    assert ChatClient.deadline > 600
+
+
+def test_the_size_cap():
+    assert "longer than" in ask(stream(b"x" * 2**20, 20, 0))[0].note
+
+
+def test_no_server():
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        client = ChatClient(f"http://127.0.0.1:{reserved.getsockname()[1]}", "m")
+        with pytest.raises(ChatError, match="no connection"):
+            client.complete([], 1, Waits())
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        CODE,
+        f"Here:\n```python\n{CODE}```\nUse it:\n```python\ndestroy(s, t, r)\n```",
+        f"```\n{CODE}",
+        f"~~~py\r\n{CODE}~~~".replace(":\n", ":\r\n"),
+        f"Try this.\n\n{CODE}\nIt removes two jobs, and it's fast.",
+        f"Try this.\n\n{CODE}\nDone",
+        "1. Code:\n   ```python\n   " + CODE.replace("\n", "\n   ") + "```",
+        f"<think>```python\ndef destroy(): pass\n```</think>```python\n{CODE}```",
+        f"maybe\ndef destroy(): pass\n</think>\n{CODE}",
+        f"<think>\n```python\n{CODE}```\n</think>See above.",
+        f"Old:\n```python\ndef destroy(): pass\n```\nNew:\n```python\n{CODE}```",
+        f"```python\n{CODE}```\nOr:\n```python\ndef destroy(sequence, ",
+    ],
+)
+def test_code_is_found_in_untidy_replies(reply):
+    assert extract_code(reply) == CODE
+
+
+def test_helpers_in_earlier_blocks_are_kept():
+    reply = f"```python\nimport math\n```\nthen\n```python\n{CODE}```"
+    assert extract_code(reply) == f"import math\n\n{CODE}"
+    assert without_thinking("so</think> answer <think>more") == "answer"

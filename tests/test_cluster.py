@@ -1,0 +1,73 @@
+"""A real Dask scheduler and two workers, on loopback."""
+
+import json
+import subprocess
+import threading
+from contextlib import contextmanager
+
+import pytest
+from helpers import children, linux_only, start, wait_for
+
+from igdoe.study.rows import read_rows
+from sandbox import Sandbox
+
+pytestmark = linux_only
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Yields the address, and a block within which a busy worker is killed."""
+    from distributed import Client
+
+    file = tmp_path / "scheduler.json"
+    common = [*LOCAL, "--scheduler-file", file]
+    processes = [start("-m", "dask", "scheduler", *common, "--port", 0, **QUIET)]
+    options = ["--nthreads", 1, "--no-nanny", "--local-directory", tmp_path]
+    processes += [start("-m", "dask", "worker", *common, *options, **QUIET) for _ in range(2)]
+
+    @contextmanager
+    def one_worker_killed():
+        victim = processes[1]
+        killer = threading.Thread(
+            target=lambda: wait_for(lambda: children(victim.pid)) and victim.kill()
+        )
+        killer.start()
+        yield
+        killer.join()
+        assert victim.wait(5) == -9
+
+    try:
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        with Client(address) as client:
+            client.wait_for_workers(2, timeout=30)
+        yield address, one_worker_killed
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_benchmark_gives_the_local_results(cluster, igdoe_cli, tmp_path):
+    address, one_worker_killed = cluster
+    command = ["bench", "ta021", "ta051", "--algorithms", "ig-doe", "--seeds", 3]
+    command += ["--max-iterations", 20, "--out"]
+    local = igdoe_cli(*command, tmp_path / "local.csv")
+    with one_worker_killed():
+        assert igdoe_cli(*command, tmp_path / "dask.csv", "--scheduler", address)[:2] == local[:2]
+    found = [
+        {r.key: r.sequence for r in read_rows(tmp_path / f)} for f in ("local.csv", "dask.csv")
+    ]
+    assert found[0] == found[1]
+    assert len(found[0]) == 6
+
+
+def test_coeval_gives_the_local_scores(cluster, box):
+    address, one_worker_killed = cluster
+    arguments = (["table1", "import os\n"], (), ["ta021", "ta051"])
+    with Sandbox(scheduler=address) as remote, one_worker_killed():
+        scores = remote.evaluate(*arguments, runs=3, max_iterations=20)
+    assert scores == box.evaluate(*arguments, runs=3, max_iterations=20)
+    assert [score.valid for score in scores] == [True] * 4 + [False]

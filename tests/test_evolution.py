@@ -1,0 +1,243 @@
+import json
+import random
+import re
+import threading
+import time
+from collections import Counter
+from itertools import product
+
+import pytest
+from chat_server import chat_server, prompt, role, scripted
+from helpers import RANDOM_TWO, ROOT, start, wait_for
+
+import igdoe
+
+TINY = ["--preset", "smoke", "--instances", "ta021", "ta051", "--sample", 1, "--full-runs", 1]
+TINY += ["--max-iterations", 14, "--threshold", 1, "--model", "scripted"]
+
+
+def journal(folder, kind):
+    records = map(json.loads, (folder / "journal.jsonl").read_text().splitlines())
+    return [record for record in records if record.get("type") == kind]
+
+
+def by_key(folder, kind):
+    return {record["key"]: record for record in journal(folder, kind)}
+
+
+def ensemble(folder):
+    return {path.name: path.read_text() for path in sorted((folder / "ensemble").iterdir())}
+
+
+@pytest.fixture
+def evolve(scoe_cli, tmp_path):
+    def run(*options, answer=None):
+        with chat_server(answer or scripted()) as server:
+            where = ["--out", tmp_path, "--base-url", server.url]
+            return *scoe_cli("evolve", *TINY, *where, *options), server.bodies
+
+    return run
+
+
+def test_a_stage_of_the_papers_size(evolve, tmp_path):
+    sizes = ["--evaluations", 76, "--initial", 30, "--population", 10, "--max-operators", 1]
+    status, out, _, bodies = evolve(*sizes)
+    candidates, scores = by_key(tmp_path, "candidate"), by_key(tmp_path, "score")
+    origins = Counter(candidate["origin"] for candidate in candidates.values())
+    assert (status, origins) == (0, {"seed": 1, "initial": 30, "crossover": 30, "mutation": 15})
+    calls = Counter(map(role, bodies))
+    assert calls == {"initial": 30, "short": 30, "crossover": 30, "long": 3, "mutation": 15}
+    assert "108 chat calls" in evolve(*sizes, "--dry-run")[1]
+    assert {(role(b) == "initial", b["temperature"]) for b in bodies} == {(True, 1.3), (False, 1)}
+    assert "10800 prompt and 1080 reply tokens" in out
+    assert "the module 'os' is not allowed" in (tmp_path / "report.md").read_text()
+
+    def fitness(name):
+        return scores[f"1/1/{name}"]["arpd"]
+
+    chats = by_key(tmp_path, "chat")
+
+    def asked(key):
+        return chats[key]["messages"][1]["content"]
+
+    def said(key):
+        return chats[key]["reply"]["text"].partition("</think>")[2]
+
+    assert candidates["s1_seed"]["source"].strip() in asked("s1_g0_initial/0")
+    assert all(word in asked("s1_g0_initial/0") for word in ("Vectorise", "argpartition", "heapq"))
+    for g, k in product((1, 2, 3), range(10)):
+        worse, better = candidates[f"s1_g{g}_crossover_{k + 1}"]["parents"]
+        assert fitness(worse) > fitness(better)
+        for step in ("short_reflection", "crossover"):
+            shown = re.findall(r"```python\n(.*?)```", asked(f"s1_g{g}_{step}/{k}"), re.S)
+            assert shown == [candidates[worse]["source"], candidates[better]["source"]]
+        hint = said(f"s1_g{g}_short_reflection/{k}")
+        assert hint in asked(f"s1_g{g}_crossover/{k}") and hint in asked(
+            f"s1_g{g}_long_reflection/0"
+        )
+    assert said("s1_g1_long_reflection/0") in asked("s1_g2_long_reflection/0")
+    (elite,) = candidates["s1_g3_mutation_1"]["parents"]
+    earlier = [fitness(name) for name in candidates if "g3_mutation" not in name]
+    assert fitness(elite) == min(value for value in earlier if value is not None)
+    assert said("s1_g3_long_reflection/0") in asked("s1_g3_mutation/0")
+    assert candidates[elite]["source"] in asked("s1_g3_mutation/0")
+
+
+def test_stages_go_on_while_they_improve(evolve, tmp_path):
+    status, out, _, bodies = evolve("--max-operators", 6, "--concurrency", 1)
+    finals = {}
+    for key, record in by_key(tmp_path, "score").items():
+        stage, level, name = key.split("/")
+        if level == "2":
+            finals.setdefault(int(stage), []).append((record["arpd"], name))
+    best = [min(scores, key=lambda pair: pair[0]) for scores in finals.values()]
+    *kept, last = [arpd for arpd, _ in best]
+    assert (status, "did not improve" in out) == (0, True)
+    assert len(kept) >= 2 and kept == sorted(set(kept), reverse=True) and last >= kept[-1]
+    assert list(ensemble(tmp_path)) == [f"o{k}_{name}.py" for k, (_, name) in enumerate(best[:-1])]
+    states = [re.findall(r"summary-note", prompt(b)) for b in bodies if role(b) == "mutation"]
+    assert sorted(set(map(len, states))) == list(range(len(best)))
+    options = {"max_iterations": 14, "seed": 2, "threshold": 1, "operators": tmp_path / "ensemble"}
+    gaps = [igdoe.solve(name, "ig-doe", **options).gap for name in ("ta021", "ta051")]
+    assert sum(gaps) / 2 == pytest.approx(kept[-1])
+
+
+def test_without_state(evolve):
+    bodies = evolve("--variant", "no-state", "--max-operators", 2)[3]
+    assert len(bodies) == 2 * 15
+    assert not [b for b in bodies if role(b) == "summary" or "ensemble holds" in prompt(b)]
+
+
+def test_without_coeval_candidates_are_scored_alone(evolve, tmp_path):
+    evolve("--variant", "no-coeval", "--max-operators", 2)
+    second = [r for key, r in by_key(tmp_path, "score").items() if key.startswith("2/1/")]
+    assert {record["calls"] for record in second if not record["fault"]} == {14}
+
+
+@pytest.mark.parametrize(
+    ("options", "files", "function"),
+    [
+        (["--variant", "no-stages"], 4, "destroy_4"),
+        (["--variant", "reevo"], 1, "def destroy("),
+        (["--variant", "reevo", "--target", "local-search"], 1, "def local_search("),
+    ],
+)
+def test_variants_of_one_stage(evolve, tmp_path, options, files, function):
+    status, _, _, bodies = evolve(*options)
+    assert (status, len(bodies), len(ensemble(tmp_path))) == (0, 15, files)
+    assert all(function in text for text in [prompt(bodies[0]), *ensemble(tmp_path).values()])
+    assert sum(not record["fault"] for record in journal(tmp_path, "score")) > 6
+
+
+def test_a_model_that_writes_no_valid_code(evolve, tmp_path):
+    status, out, _, _ = evolve("--max-operators", 1, answer=lambda *_: "I cannot do that.")
+    assert (status, list(ensemble(tmp_path))) == (0, ["o0_s1_seed.py"])
+    assert len(journal(tmp_path, "candidate")) == 11
+    assert "No candidate was valid" in out and "syntax" in out
+
+
+def test_identical_code_is_run_once(evolve, tmp_path):
+    evolve("--max-operators", 1, answer=lambda *_: RANDOM_TWO)
+    assert len(journal(tmp_path, "run")) == 2 * (4 + 1 + 2)  # two codes: trials and both levels
+
+
+def test_caps_stop_cleanly_and_the_run_resumes(evolve, tmp_path):
+    options = ["--max-operators", 1, "--concurrency", 1, "--input-price", 1, "--output-price", 10]
+    status, out, _, first = evolve(*options, "--max-tokens", 300)
+    assert (status, len(first), "cap of 300 tokens" in out) == (0, 3, True)
+    _, out, _, second = evolve(*options, "--max-cost", 0.0009)
+    assert (len(second), "cost of 0.0010" in out) == (2, True)
+    assert len(evolve(*options)[3]) == 10
+    finished = (tmp_path / "journal.jsonl").read_bytes()
+    assert evolve(*options)[3] == []
+    status, _, err, _ = evolve(*options, "--seed", 2, "--model", "other")
+    assert (status, "seed (was 1, now 2); model" in err) == (2, True)
+    assert (tmp_path / "journal.jsonl").read_bytes() == finished
+
+
+def test_a_wrong_model_can_be_corrected_and_the_key_stays_secret(evolve, tmp_path, monkeypatch):
+    monkeypatch.setenv("MY_KEY", "sk-secret-0123456789")
+    options = ["--max-operators", 1, "--api-key-env", "MY_KEY"]
+
+    def echo(body, handler):
+        text = f"# {handler.headers['Authorization']}\n{RANDOM_TWO}"
+        return text if body["model"] == "scripted" else (404, {"error": text}, {})
+
+    failed, passed = evolve(*options, "--model", "typo", answer=echo), evolve(*options, answer=echo)
+    assert (failed[0], passed[0]) == (2, 0)
+    written = [path.read_text() for path in tmp_path.rglob("*.*")]
+    assert "Bearer [key]" in "".join(written)
+    assert "sk-secret" not in "".join([*written, *failed[1:3], *passed[1:3]])
+
+
+def test_concurrency_is_bounded_and_prompts_can_be_replaced(evolve, tmp_path):
+    (tmp_path / "knowledge.txt").write_text("Prefer $$5 jobs.")
+    gate, inside, most = threading.Barrier(2), [], []
+
+    def answer(*_):
+        inside.append(1)
+        gate.wait(10)
+        most.append(len(inside))
+        time.sleep(0.02)
+        inside.pop()
+        return RANDOM_TWO
+
+    options = ["--max-operators", 1, "--evaluations", 5, "--concurrency", 2, "--prompts", tmp_path]
+    assert "Prefer $5 jobs." in prompt(evolve(*options, answer=answer)[3][0])
+    assert max(most) == 2
+    (tmp_path / "knowledge.txt").write_text("$typo")
+    assert "$typo is unknown" in evolve(*options)[2]
+
+
+def test_ten_kills_end_with_the_same_ensemble(scoe_cli, tmp_path):
+    rng, whole, broken = random.Random(3), tmp_path / "whole", tmp_path / "broken"
+    path = broken / "journal.jsonl"
+    with chat_server(scripted(repeatable=True)) as server:
+        command = ["evolve", *TINY, "--base-url", server.url, "--concurrency", 1, "--out"]
+        assert scoe_cli(*command, whole)[0] == 0
+        calls, size = len(server.bodies), (whole / "journal.jsonl").stat().st_size
+        for kill, share in enumerate(sorted(rng.uniform(0, 0.8) for _ in range(10))):
+            process = start("-m", "sandbox", *command, broken)
+            goal = max(share * size, path.stat().st_size if kill else 0)
+            wait_for(lambda goal=goal: path.exists() and path.stat().st_size > goal)
+            process.kill()
+            process.communicate()
+            assert process.returncode == -9
+            if kill % 3 == 0:
+                path.write_bytes(path.read_bytes() + b'{"type": "chat", "key": "s1')
+        assert scoe_cli(*command, broken)[0] == 0
+    assert ensemble(broken) == ensemble(whole)
+    assert (broken / "report.md").read_text() == (whole / "report.md").read_text()
+    assert len(server.bodies) <= 2 * calls + 10  # a kill can lose the one call under way
+    for kind in ("chat", "run"):
+        assert len(journal(broken, kind)) == len(by_key(broken, kind))
+
+
+def test_a_second_process_is_refused(scoe_cli, tmp_path):
+    release = threading.Event()
+    with chat_server(lambda *_: release.wait(30) and "") as server:
+        command = ["evolve", *TINY, "--base-url", server.url, "--out", tmp_path]
+        first = start("-m", "sandbox", *command)
+        wait_for(lambda: server.bodies)
+        status, _, err = scoe_cli(*command)
+        first.send_signal(2)
+        assert "the same command resumes" in first.communicate(timeout=20)[1]
+        release.set()
+    assert (status, "in use by another process" in err) == (2, True)
+
+
+def test_select_needs_no_model(scoe_cli, tmp_path):
+    candidates = sorted((ROOT / "examples" / "candidates").glob("*.py"))
+    options = [*TINY[:-2], "--max-operators", 2, "--out", tmp_path]
+    assert scoe_cli("select", *candidates, *options)[0] == 0
+    first = [r for key, r in by_key(tmp_path, "score").items() if key.startswith("1/1/")]
+    assert len(first) == len(candidates) >= 24
+    assert not any(record["fault"] for record in first)
+    assert set(ensemble(tmp_path).values()) <= {path.read_text() for path in candidates}
+    assert "other settings: candidates" in scoe_cli("select", *candidates[1:], *options)[2]
+
+
+def test_the_dry_run_of_the_paper_needs_no_download(scoe_cli, tmp_path):
+    out = scoe_cli("evolve", "--preset", "paper", "--dry-run", "--out", tmp_path / "run")[1]
+    assert "9800 runs, 980 CPU-hours" in out  # (76 * 10 * 5 + 10 * 60 * 10) runs of 360 s
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,90 @@
+import os
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import pytest
+import requests
+from harmless_operators import ours
+from helpers import RANDOM_TWO, ROOT, alive, descendants, linux_only, run_python, start, wait_for
+
+pytestmark = linux_only
+ENDLESS = {"candidates": [RANDOM_TWO], "instances": ["ta051"], "time_limit": 500}
+
+
+@pytest.fixture
+def service():
+    environment = {**os.environ, "SCOE_TOKEN": "open-sesame"}
+    options = ["--port", 0, "--workers", 2, "--call-timeout", 0.3]
+    process = start("-m", "sandbox", "serve", *options, env=environment)
+    url = process.stdout.readline().split()[-1]
+
+    def call(method, path, token="open-sesame", **body):
+        headers = {"Authorization": f"Bearer {token}"}
+        answer = requests.request(method, f"{url}/v1/{path}", headers=headers, timeout=60, **body)
+        return answer.status_code, answer.json()
+
+    def finish(job):
+        def ended():
+            state = call("GET", f"evaluations/{job['id']}")[1]
+            return state["state"] not in ("queued", "running") and state
+
+        return wait_for(ended, 60)
+
+    try:
+        yield SimpleNamespace(url=url, call=call, finish=finish, environment=environment)
+        family = descendants(process.pid)
+        process.terminate()
+        assert "Traceback" not in process.communicate(timeout=20)[1]
+        assert process.returncode == 0
+        wait_for(lambda: not any(map(alive, family)), 5)
+    finally:
+        process.kill()
+
+
+def test_eight_clients_at_once(service, box):
+    def client(k):
+        source = ours(f"return rng.permutation(sequence)[:{k % 6 + 1}]")
+        faulty = ours(["while True: pass", "import os", "return 1", "np.ones(10**11)"][k % 4])
+        kind = ["timeout", "forbidden", "bad return", "memory"][k % 4]
+        assert service.call("POST", "check", json={"source": faulty})[1]["kind"] == kind
+        assert service.call("POST", "evaluations", data=b"{" * (k + 1))[0] == 400
+        options = {"instances": ["ta021"], "runs": 2, "max_iterations": 10, "seed": k}
+        status, job = service.call("POST", "evaluations", json={"candidates": [source], **options})
+        assert status == 202
+        return service.finish(job)["scores"][0]["arpd"], box.evaluate(source, **options)[0].arpd
+
+    with ThreadPoolExecutor(8) as clients:
+        served, expected = zip(*clients.map(client, range(8)), strict=True)
+    assert served == expected
+
+
+def test_refusals(service):
+    assert service.url.startswith("http://127.0.0.1:")
+    assert service.call("POST", "check", token="wrong", json={"source": RANDOM_TWO})[0] == 401
+    assert service.call("GET", "evaluations/none")[0] == service.call("PUT", "check")[0] == 404
+    assert service.call("POST", "check", data=b" " * 3 * 2**20)[0] == 413
+    path = str(ROOT / "examples/candidates/random_two.py")
+    assert service.call("POST", "check", json={"source": path})[1]["kind"] == "syntax"
+    for change, message in [
+        ({"instances": [str(ROOT / "README.md")]}, "file paths are not taken"),
+        ({"instances": [[[1, 2], [3]]]}, "has 1 values"),
+        ({"instances": []}, "at least one instance"),
+        ({"candidates": [7]}, "source text"),
+        ({"candidates": "x"}, "must be a list"),
+        ({"time_limit": 1e6}, "600 s"),
+        ({"time_limit": "soon"}, "finite number"),
+        ({"runs": 10**6}, "5000 at most"),
+        ({"run": 1}, "unknown field 'run'"),
+    ]:
+        status, answer = service.call("POST", "evaluations", json=ENDLESS | change)
+        assert (status, message in answer["error"]) == (400, True), answer
+
+
+def test_the_queue_is_bounded_and_cancelling_frees_the_workers(service):
+    answers = [service.call("POST", "evaluations", json=ENDLESS) for _ in range(17)]
+    assert [status for status, _ in answers] == [202] * 16 + [429]
+    for _, job in reversed(answers[:16]):
+        assert service.call("DELETE", f"evaluations/{job['id']}")[1]["state"] == "cancelled"
+    example = run_python(ROOT / "examples/service_client.py", service.url, env=service.environment)
+    assert "ARPD" in example.stdout, example.stderr
+    service.call("POST", "evaluations", json=ENDLESS)  # shutdown must end this one

@@ -1,5 +1,7 @@
 """What an operator takes and returns, and the check of what it returned."""
 
+from __future__ import annotations  # so that importing igdoe does not import numpy.random
+
 import inspect
 import random
 from collections.abc import Callable, Iterator

@@ -1,6 +1,5 @@
 """An instance: processing times, names, and what is known about its optimum."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -31,6 +30,8 @@ class Instance:
     @cached_property
     def digest(self) -> str:
         """Identifies the times, whatever the name or the layout of their file."""
+        import hashlib  # slow to import, and most solves never need it
+
         numbers = [*self.times.shape, *self.times.ravel().tolist()]
         return hashlib.sha256(" ".join(map(str, numbers)).encode()).hexdigest()[:16]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from igdoe.problem.times import Array
 from igdoe.search.beam_pass import MOST_CANDIDATES, beam_pass, widest
-from igdoe.search.construction import neh
+from igdoe.search.construction import neh, palmer_order
 from igdoe.search.guide import usual_balance
 from igdoe.search.run import Run
 
@@ -38,6 +38,7 @@ def first_solution(run: Run) -> None:
     """Something to beat. Up to nine jobs, go straight on to the optimum and its proof."""
     if run.warm_start is None and run.jobs <= _NEH_JOBS:
         neh(run)
+    run.begin_with(run.evaluate(palmer_order(run.ticks)))  # it beats an NEH that was cut short
     if run.jobs <= _ALWAYS_EXACT_JOBS:
         search = BeamSearch(run)
         search.widen(math.inf, 200)

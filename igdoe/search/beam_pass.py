@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from igdoe.problem.times import Array
+from igdoe.search.construction import palmer_order
 from igdoe.search.guide import Guide
 from igdoe.search.run import Run, Solution
 
@@ -56,10 +57,8 @@ class Beam:
         self._job_work = self._scaled(self.times).sum(axis=0)
         self.work = self.times.sum(axis=1, keepdims=True, dtype=self.times.dtype)
         self.near = self.far = Side(np.zeros_like(self.work), np.zeros_like(self.work))
-        # The jobs that some node has yet to place. Sorted by Palmer's slope index, they are
-        # a fair schedule even if the pass is cut short.
-        falling = np.linspace(1, -1, len(self.times))
-        self.jobs = np.einsum("i,ij->j", falling, self._scaled(self.times)).argsort(kind="stable")
+        # The jobs that some node has yet to place, in a fair order in case the pass is cut short.
+        self.jobs = palmer_order(ticks)
         self.free = np.ones((1, len(ticks)), bool)  # [node, index into jobs]
         self.history: list[tuple[Array, Array]] = []  # by level: each node's parent and job
         self.exhaustive = True

@@ -47,3 +47,10 @@ def neh_order(run: Run) -> Array:
 def neh(run: Run, place: Placement = earliest_best) -> Solution:
     order = neh_order(run)
     return run.begin_with(construct(run, order[:0], order, place))
+
+
+def palmer_order(ticks: Array) -> Array:
+    """Palmer (1965): first the jobs whose times rise most from machine to machine."""
+    shares = np.asarray(ticks / max(1, int(ticks.max())), float)
+    falling = (shares * np.linspace(1, -1, ticks.shape[1])).sum(axis=1)
+    return np.argsort(falling, kind="stable")

@@ -76,6 +76,7 @@ def usual_balance(jobs: int, machines: int) -> float:
     """Where to start looking: the balance that suits uniform random times.
 
     Idle time grows with m, and the differences between the machines' work with sqrt(n).
+    Beyond 1000 jobs, beams are narrow and leave more idle time, so the balance falls no further.
     """
-    by_shape = 1.58 * math.tanh(math.log(machines**2 / jobs) / 2.4)
+    by_shape = 1.58 * math.tanh(math.log(machines**2 / min(jobs, 1000)) / 2.4)
     return max(-0.4, min(by_shape, 1.6 * math.log(machines / 10)))

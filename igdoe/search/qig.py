@@ -1,5 +1,7 @@
 """QIG (Karimi-Mamaghan et al., 2023): iterated greedy that learns how many jobs to remove."""
 
+from __future__ import annotations  # so that importing igdoe does not import numpy.random
+
 from dataclasses import dataclass, field
 
 import numpy as np

@@ -15,7 +15,15 @@ from igdoe.search.solve import checked_options, draw_seed
 from igdoe.study.bench import Limits
 from sandbox.evolution.coeval import CoEval, Plan, Score
 from sandbox.isolation.dispatch import Dispatcher
-from sandbox.isolation.messages import HALT, KILL, Caps, InvalidOperatorError, Task, as_codes
+from sandbox.isolation.messages import (
+    HALT,
+    KILL,
+    Caps,
+    InvalidOperatorError,
+    Task,
+    as_codes,
+    function_of,
+)
 
 DEFAULT_INSTANCES = ("ta041", "ta051", "ta052", "ta081")
 DEFAULT_ITERATIONS, DEFAULT_RUNS = 600, 2
@@ -66,12 +74,12 @@ class Sandbox:
     def _coeval(self, **options: Any) -> CoEval:
         return CoEval(self._dispatcher, **options)
 
-    def check(self, operator: Any) -> Score:
-        """Try one operator alone on a few small instances."""
+    def check(self, operator: Any, *, target: str = "destroy") -> Score:
+        """Try one operator alone on a few small instances. `target` may be "local-search"."""
         codes = as_codes(operator)
         if len(codes) != 1:
             raise igdoe.InputError(f"check takes one operator, not {len(codes)}")
-        return self._coeval().check(codes)[0]
+        return self._coeval(target=function_of(target)).check(codes)[0]
 
     def evaluate(
         self,
@@ -112,14 +120,20 @@ class Sandbox:
         threshold: int | None = None,
         temperature_factor: float | None = None,
         clock: str = "wall",
+        target: str = "destroy",
     ) -> igdoe.Result:
-        """`igdoe.solve` with untrusted operators; a faulty one raises `InvalidOperatorError`."""
+        """`igdoe.solve` with untrusted operators; a faulty one raises `InvalidOperatorError`.
+
+        With `target="local-search"`, the one file given replaces classical IG's local search.
+        """
         if time_limit is None and max_iterations is None:
             time_limit = DEFAULT_SECONDS
         Budget(time_limit, max_iterations, clock)
         codes = tuple(as_codes(operators))
         if not codes:
             raise igdoe.InputError("the list of operators is empty")
+        if function_of(target) != "destroy" and (len(codes), algorithm) != (1, "ig-doe"):
+            raise igdoe.InputError("a local search is one file, and runs with ig-doe's loop")
         options = {"threshold": threshold, "temperature_factor": temperature_factor}
         checked_options(algorithm, operators=codes, **options)
         problem = as_instance(instance)
@@ -133,6 +147,7 @@ class Sandbox:
             threshold=threshold,
             temperature_factor=temperature_factor,
             algorithm=algorithm,
+            target=function_of(target),
             clock=clock,
             wants_trace=True,
         )

@@ -171,8 +171,8 @@ def _run_users_solver(task: Task) -> Row:
     return replace(
         task.blank,
         makespan=makespan(times, sequence),
-        iterations=getattr(returned, "iterations", None),
-        runtime=round(runtime, 3),
+        iterations=int(returned.iterations) if hasattr(returned, "iterations") else None,
+        runtime=round(getattr(returned, "runtime", runtime), 3),
         sequence=" ".join(map(str, sequence.tolist())),
     )
 

@@ -13,8 +13,8 @@ from igdoe.errors import require_amount, require_count
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.campaign import Campaign, Model
 from sandbox.evolution.conversation import Spending
-from sandbox.evolution.settings import PRESETS, TARGETS, VARIANTS, Settings
-from sandbox.isolation.messages import as_codes
+from sandbox.evolution.settings import PRESETS, VARIANTS, Settings
+from sandbox.isolation.messages import TARGETS, as_codes
 from sandbox.llm.client import OPENAI_URL, ChatClient
 from sandbox.llm.templates import FOLDER, read_overrides
 

@@ -13,13 +13,14 @@ from igdoe.output.table import FORMATS, Cell, Table
 from sandbox import Score, box
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.coeval import reference_name
-from sandbox.isolation.messages import as_codes
+from sandbox.isolation.messages import TARGETS, as_codes
 from sandbox.llm.templates import allowed_names
 
 
 def register(commands: Any) -> None:
     parser = add_command(commands, "check", _check, "Try one operator in the sandbox.")
     parser.add_argument("file", type=Path)
+    parser.add_argument("--target", choices=TARGETS, default="destroy", help="what the file is")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_sandbox_options(parser)
 
@@ -43,6 +44,7 @@ def register(commands: Any) -> None:
     parser = add_command(commands, "solve", _solve, "Solve an instance with untrusted operators.")
     parser.add_argument("--operators", required=True, metavar="DIR")
     parser.add_argument("--algorithm", choices=["ig-doe", "tuned"], default="ig-doe")
+    parser.add_argument("--target", choices=TARGETS, default="destroy", help="what the code is")
     solve.add_solve_options(parser)
     add_sandbox_options(parser)
 
@@ -52,7 +54,7 @@ def register(commands: Any) -> None:
 def _check(arguments: argparse.Namespace) -> int:
     codes = as_codes(arguments.file)
     with open_sandbox(arguments, workers=2) as sandbox:
-        score = sandbox.check(codes)
+        score = sandbox.check(codes, target=arguments.target)
     if score.output:
         print(f"It printed:\n{score.output.rstrip()}", file=sys.stderr)
     if arguments.json:
@@ -108,6 +110,7 @@ def _solve(arguments: argparse.Namespace) -> int:
             arguments.seed,
             threshold=arguments.threshold,
             temperature_factor=arguments.temperature_factor,
+            target=arguments.target,
         )
     solve.present(result, arguments)
     return 0

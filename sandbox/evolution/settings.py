@@ -6,9 +6,9 @@ from typing import Any
 from igdoe import InputError
 from igdoe.errors import require_amount, require_count
 from igdoe.study.bench import Limits
+from sandbox.isolation.messages import function_of
 
 VARIANTS = ("scoe", "no-stages", "no-state", "no-coeval", "reevo")
-TARGETS = ("destroy", "local-search")
 LIMITS = ("ms_per_nm", "time_limit", "max_iterations")
 
 
@@ -68,7 +68,7 @@ class Settings:
     @property
     def function(self) -> str:
         """The name of the function that is evolved."""
-        return self.target.replace("-", "_")
+        return function_of(self.target)
 
     def changed(self, **changes: Any) -> "Settings":
         """A budget that is given replaces the preset's whole budget."""

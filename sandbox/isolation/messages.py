@@ -10,6 +10,7 @@ from igdoe.operators.loading import operator_files
 from igdoe.problem.times import Array
 
 KINDS = ("syntax", "forbidden", "error", "bad return", "timeout", "memory")
+TARGETS = ("destroy", "local-search")
 MAX_SOURCE_BYTES = 64 * 2**10
 MAX_OUTPUT_CHARACTERS = 4000
 MAX_REPLY_BYTES = 16 * 2**20
@@ -75,6 +76,13 @@ class Task:
     clock: str = "cpu"
     wants_trace: bool = False
     stop_at_bound: bool = True  # False calls the operator even where the start is optimal
+
+
+def function_of(target: str) -> str:
+    """The name of the function that code must define to serve as `target`."""
+    if target not in TARGETS:
+        raise InputError(f"target must be one of {', '.join(TARGETS)}; got {target!r}")
+    return target.replace("-", "_")
 
 
 def as_codes(source: Any) -> list[Code]:

@@ -80,6 +80,8 @@ NAMED_FORMS = {
     "machine rows": "machine,a,b,c,d\nCut,5,9,9,4\nWeld,9,3,4,8\nPaint,8,10,5,8",
     "long": long_form("Job,Machine,Processing time\n", "{},{},{}"),
     "long, reordered": long_form("duration;stage;order\n", "{2};{1};{0}"),
+    "long, with notes": long_form("job,machine,time,note\n", "{},{},{},fine"),
+    "names last": "Cut,Weld,Paint,job\n5,9,8,a\n9,3,10,b\n9,4,5,c\n4,8,8,d",
     "long, bare": long_form("", "{} {} {}"),
 }
 
@@ -121,6 +123,7 @@ def test_encodings_and_line_ends(encoding, end):
         ("1,1,5\n1,2,6\n2,1,7\n2,2,9", {"layout": "long"}, [[5, 6], [7, 9]]),
         ("a,M2,6\na,M1,5\nb,M1,7\nb,M2,9", {"layout": "long"}, [[5, 6], [7, 9]]),
         (f"1 1\n{10**30}", {}, [[10**30]]),
+        ("job,M1,M2\nx;y,1,5\nb,3,4\nc,9,1", {}, [[1, 5], [3, 4], [9, 1]]),
         ("7", {}, [[7]]),
         ('job,M1\n"two\nlines",4\n5" pipe,3', {}, [[4], [3]]),
         (OR_LIBRARY, {"pick": "CAR9"}, TIMES),
@@ -140,6 +143,7 @@ def test_numbers_and_options(text, options, expected):
     ("text", "message"),
     [
         ("", "empty"),
+        ("job,M1,M2,note\na,1,2,x\nb,3,4,y", "column 'note' holds text"),
         ("hello", "no table"),
         (b"\x89PNG\0\0\0\x01\xff\xfe\xfd\xfc\x01\x02\x03", "not text"),
         (b"PK\x03\x04 broken", "xlsx"),

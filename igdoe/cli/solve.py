@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -99,10 +100,15 @@ def present(result: igdoe.Result, arguments: argparse.Namespace) -> None:
         if arguments.convergence:
             save_figure(igdoe.plot_convergence(result), arguments.convergence)
     finally:  # a full disk must not cost the result
-        print(json.dumps(result.to_dict()) if arguments.json else result)
+        print(json.dumps(result.to_dict()) if arguments.json else _harmless(str(result)))
     jobs, machines = result.instance.times.shape
     if not arguments.json and jobs <= 12 and machines <= 12:
-        print(f"\n{igdoe.text_chart(result)}")
+        print(f"\n{_harmless(igdoe.text_chart(result))}")
+
+
+def _harmless(text: str) -> str:
+    """Control characters in a name must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
 @contextmanager

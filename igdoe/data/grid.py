@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -36,7 +37,7 @@ def is_number(cell: str) -> bool:
 
 
 def grid_from_text(text: str) -> Grid:
-    raw = text.split("\n")
+    raw = unicodedata.normalize("NFC", text).split("\n")
     sample = [line for line in raw[:300] + raw[300:][-100:] if line.strip()]
     delimiter = _find_delimiter([line[:2000] for line in sample if line.lstrip()[:2] != "# "])
     if sample and len(text) > MAX_CELLS:
@@ -86,8 +87,11 @@ def _find_delimiter(sample: list[str]) -> str:
         rows = ([cell for cell in _split(line, delimiter)[1:] if cell] for line in lines)
         return sum(sum(map(is_number, row)) / len(row) for row in rows if row)
 
+    commonest = max(sum(delimiter in line for line in sample) for delimiter in _DELIMITERS)
     for delimiter in _DELIMITERS:
         having = [line for line in sample if delimiter in line]
+        if 2 * len(having) < commonest:  # it is part of a name or a title
+            continue
         others = [line for line in sample if delimiter not in line]
         score = numbers(having, delimiter)
         # Tabs split like spaces, and names with spaces would count for the wrong side.

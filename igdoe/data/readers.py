@@ -28,6 +28,8 @@ def read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
         text, encoding = decode(content, options.encoding)
         grid = grid_from_text(text)
         source = grid.description + ("" if encoding == "utf-8" else f", {encoding}")
+        if not options.encoding and not encoding.startswith("utf"):
+            source += " (a guess: if names look wrong, give --encoding)"
     if not grid.lines:
         raise InputError("it is empty")
     if has_size_line(grid, options):

@@ -36,6 +36,8 @@ def read_rows(
         header, *rows = (Line(place, cells[1:]) for place, cells in [header, *rows])
     if columns := long_columns(header, rows, options.layout):
         return read_long(rows, columns, delimiter, options, name)
+    if header and options.labels is None:
+        header, *rows = _job_column_first(header, rows)
     unmarked_pairs = not header and len(rows) > 1 and len(rows[0].cells) > 3
     if options.layout == "pairs" or (
         options.layout is None and unmarked_pairs and looks_like_pairs(rows)
@@ -52,6 +54,9 @@ def read_rows(
     if not rows[0].cells:
         raise InputError(f"{rows[0].place} has a name but no times")
     row_names, column_names = _names(down), _names(across)
+    for k, title in enumerate(column_names):
+        if len(rows) > 1 and all(_is_text(row.cells[k]) for row in rows):
+            raise InputError(f"{across[k].place}: the column {title!r} holds text; delete it")
     times = parse_times(rows, options.decimal or find_decimal_mark(rows, delimiter))
     matrix = as_times(times)
     if options.layout is None:
@@ -65,10 +70,14 @@ def read_rows(
     return Instance(matrix, name, row_names, column_names, read_as=f"one row per job{named}{note}")
 
 
+def _is_text(cell: str) -> bool:
+    return not is_number(cell) and cell.lower() not in MISSING
+
+
 def _holds_times(line: Line) -> bool:
     cells = [cell for cell in line.cells[1:] or line.cells if cell]
     values = sum(is_number(cell) or cell.lower() in MISSING for cell in cells)
-    long_row = len(line.cells) <= 4 and is_number(line.cells[-1])
+    long_row = len(line.cells) <= 5 and any(map(is_number, line.cells[2:]))
     return is_number(line.cells[0]) or 2 * values >= len(cells) or long_row
 
 
@@ -155,10 +164,16 @@ def _has_spare_index(header: Line, rows: list[Line]) -> bool:
         and headings.INDEX.fullmatch(header.cells[0]) is not None
         and headings.whole_numbers([row.cells[0] for row in rows]) is not None
         and (
-            headings.names_a_column(header.cells[1])
-            or not any(is_number(row.cells[1]) or row.cells[1].lower() in MISSING for row in rows)
+            headings.names_a_column(header.cells[1]) or all(_is_text(row.cells[1]) for row in rows)
         )
     )
+
+
+def _job_column_first(header: Line, rows: list[Line]) -> list[Line]:
+    found = [k for k, cell in enumerate(header.cells) if headings.JOB.fullmatch(cell)]
+    k = found[0] if len(found) == 1 and not headings.names_a_column(header.cells[0]) else 0
+    lines = [header, *rows]
+    return [Line(at, [c[k], *c[:k], *c[k + 1 :]]) for at, c in lines] if k else lines
 
 
 def _has_labels(header: Line | None, rows: list[Line], told: bool | None) -> bool:
@@ -173,7 +188,7 @@ def _has_labels(header: Line | None, rows: list[Line], told: bool | None) -> boo
         )
     if header and headings.names_a_column(header.cells[0]):
         return True
-    texts = [r for r in rows if not is_number(r.cells[0]) and r.cells[0].lower() not in MISSING]
+    texts = [r for r in rows if _is_text(r.cells[0])]
     if texts and not any(map(is_number, column)):
         return True
     choice = "say whether the first column holds names, with --labels or --no-labels"

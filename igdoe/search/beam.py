@@ -16,7 +16,7 @@ PROBE_SHARE = 0.025
 _NARROWEST_PROBE = 16
 _BALANCE_STEP = 0.2
 _ALWAYS_EXACT_JOBS = 9
-_PROVABLE_JOBS = 20
+PROVABLE_JOBS = 20
 _NEH_JOBS = 1000  # beyond this, NEH takes longer than a narrow pass
 
 
@@ -66,7 +66,7 @@ class BeamSearch:
         balance = self._balance
         for attempt in range(_PROBES):
             # Pruning would hide how good each balance is, so it is kept for likely proofs.
-            makespan = self._pass(balance, math.inf, width, prune=run.jobs <= _PROVABLE_JOBS)
+            makespan = self._pass(balance, math.inf, width, prune=run.jobs <= PROVABLE_JOBS)
             if makespan < lowest:
                 lowest, self._balance = makespan, balance
             else:
@@ -95,7 +95,7 @@ class BeamSearch:
 
     def _affordable_width(self, seconds: float) -> float:
         """A first guess, for a current processor."""
-        node_costs = _level_costs(self._run.jobs).sum() * (self._run.machines + 8) * 0.8e-9
+        node_costs = _level_costs(self._run.jobs).sum() * (self._run.machines + 8) * 1.1e-9
         return float(seconds / node_costs)
 
     def _pacer(self, seconds: float, most: int) -> Callable[[int, int], int]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from igdoe.operators.contract import Operator, random_removal
-from igdoe.search.beam import PROBE_SHARE, BeamSearch, first_solution
+from igdoe.search.beam import PROBE_SHARE, PROVABLE_JOBS, BeamSearch, first_solution
 from igdoe.search.local_search import move, scan
 from igdoe.search.loop import Parts, iterated_greedy, paper_threshold
 from igdoe.search.run import Run, Solution
@@ -15,7 +15,7 @@ from igdoe.search.tie_breaking import random_best, random_lowest
 _REMOVALS = (6, 4, 8)
 _SAMPLED_JOBS = 128
 # Shares of the time limit.
-_TRIAL, _BEAM_IF_AHEAD, _BEAM_IF_BEHIND = 0.03, 0.72, 0.3
+_TRIAL, _BEAM_IF_AHEAD, _BEAM_IF_CLOSE = 0.03, 0.72, 0.3
 _WIDTH_PER_ITERATION = 4  # makes the beam cost about as much as the iterations do
 
 
@@ -42,9 +42,12 @@ def tuned(
             iterated_greedy(run, run.best, parts)
     greedy = run.best.makespan
     narrow = search.probe(PROBE_SHARE * seconds, width // 16)
+    share = _BEAM_IF_AHEAD
+    if narrow is not None and narrow > greedy and run.jobs > PROVABLE_JOBS:
+        share = _BEAM_IF_CLOSE if 100 * narrow <= 101 * greedy else 0
 
-    share = _BEAM_IF_AHEAD if narrow is None or narrow <= greedy else _BEAM_IF_BEHIND
-    search.widen(min(share * seconds, 0.9 * run.budget.seconds_left()), width)
+    if share:
+        search.widen(min(share * seconds, 0.9 * run.budget.seconds_left()), width)
     # A pass ends early if memory caps its width or all its nodes are pruned; then try others.
     while width == search.widest and math.isfinite(seconds) and not run.finished():
         left = (_TRIAL + share) * seconds - run.budget.elapsed()

@@ -11,8 +11,8 @@ from typing import Any
 from igdoe.errors import OperatorError
 from igdoe.operators.contract import Operator, as_operator, describe
 
-SHIPPED = ("table1",)
-DEFAULT = "table1"
+SHIPPED = ("selected", "table1")
+DEFAULT = "selected"
 
 
 def operator_files(source: str | os.PathLike[str]) -> list[Path]:

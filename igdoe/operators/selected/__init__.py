@@ -1,0 +1,1 @@
+"""What `scoe select` chose among examples/candidates: see docs/scoe.md. Model-written."""

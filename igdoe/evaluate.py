@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from igdoe.data.load import as_instance
+from igdoe.data.load import as_instance, is_frame
 from igdoe.kernels import vectorised
+from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array, Ticks, as_sequence, as_times, to_ticks
 
 
 def _prepare(times: Any, sequence: Any) -> tuple[Ticks, Array]:
-    matrix = as_times(times) if isinstance(times, np.ndarray) else as_instance(times).times
+    # Never a name or a path: sandboxed code calls these functions too.
+    named = isinstance(times, Instance) or is_frame(times)
+    matrix = as_instance(times).times if named else as_times(times)
     return to_ticks(matrix), as_sequence(sequence, len(matrix))
 
 

@@ -18,7 +18,7 @@ def completion(content, **message):
 
 @contextmanager
 def chat_server(answer):
-    """`answer(body, handler)` returns text, JSON, (status, JSON, headers), or None if it replied."""
+    """`answer(body, handler)` gives text, JSON, (status, JSON, headers), or None if it replied."""
     server = SimpleNamespace(bodies=[], keys=[])
 
     class Handler(BaseHTTPRequestHandler):

@@ -1,4 +1,4 @@
-"""Operators that must be refused, by the kind of their fault. TARGET is a path in a test's folder."""
+"""Operators that must be refused, by the kind of their fault. TARGET stands for a path."""
 
 from harmless_operators import ours, theirs
 

@@ -60,7 +60,8 @@ def destroy(sequence: Jobs, times: "np.ndarray", rng: np.random.Generator) -> li
     ),
     "matmul": ours("return np.argsort(times @ rng.random(times.shape[1]))[:2]"),
     "kernels": ours(
-        "slack = makespan(times, sequence) - igdoe.heads(times, sequence) - tails(times, sequence)\n"
+        "slack = makespan(times.tolist(), list(sequence)) - igdoe.heads(times, sequence)\n"
+        "slack -= tails(times, sequence)\n"
         "return sequence[np.argsort(slack.sum(axis=1) * rng.random(n))[:2]]",
         "import igdoe\nfrom igdoe import makespan, tails",
     ),

@@ -13,9 +13,11 @@ from igdoe.kernels.batched import BatchedKernel
 from igdoe.problem.bounds import lower_bound
 from igdoe.problem.times import as_times
 
+TWO_DIGITS = st.integers(0, 99)
+
 
 @st.composite
-def cases(draw, cells=st.integers(0, 99), most=7):
+def cases(draw, cells=TWO_DIGITS, most=7):
     jobs, machines = draw(st.integers(1, most)), draw(st.integers(1, 5))
     row = st.lists(cells, min_size=machines, max_size=machines)
     return draw(st.lists(row, min_size=jobs, max_size=jobs)), draw(st.permutations(range(jobs)))

@@ -4,7 +4,7 @@ import os
 import pytest
 from faulty_operators import FAULTY
 from harmless_operators import HARMLESS, ours
-from helpers import RANDOM_TWO, descendants, linux_only, random_times, wait_for
+from helpers import RANDOM_TWO, ROOT, descendants, linux_only, random_times, wait_for
 
 import igdoe
 from sandbox import InvalidOperatorError
@@ -42,6 +42,11 @@ def test_faulty_code_is_refused_or_contained(box, tmp_path, kind, name):
 
 def test_every_trial_instance_calls_the_operator(box):
     assert box.check(RANDOM_TWO).calls == 4 * 25
+
+
+def test_the_kernels_take_no_path(box):
+    source = ours(f"heads({str(ROOT / 'instances/tiny.csv')!r}, [0])", "from igdoe import heads")
+    assert "must be a table" in box.check(source).fault.message
 
 
 def test_output_is_capped(box):

@@ -17,7 +17,7 @@ from igdoe.output.table import FORMATS
 from igdoe.processes import cores
 from igdoe.search.algorithms import DEFAULT_ALGORITHM
 from igdoe.study import plots, tables
-from igdoe.study.bench import Limits, bench
+from igdoe.study.bench import Limits, bench, cpu_hours
 from igdoe.study.methods import parse_method, sweep
 from igdoe.study.results import REFERENCES, Results
 from igdoe.study.rows import read_rows
@@ -90,8 +90,8 @@ def _bench(arguments: argparse.Namespace) -> int:
 
 
 def _forecast(sizes: Sequence[tuple[int, ...]], runs_each: int, limits: Limits) -> str:
-    hours = runs_each * sum(limits.seconds(size) or 0 for size in sizes) / 3600
-    return f"{runs_each * len(sizes)} runs" + (f", {hours:.3g} CPU-hours at most" if hours else "")
+    seconds = runs_each * sum(limits.seconds(size) or 0 for size in sizes)
+    return f"{runs_each * len(sizes)} runs" + (f", {cpu_hours(seconds)} at most" if seconds else "")
 
 
 def _report(arguments: argparse.Namespace) -> int:

@@ -1,6 +1,7 @@
 """`igdoe.load`: an instance from a benchmark's name, a file, or a table in memory."""
 
 import os
+import sys
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -53,8 +54,13 @@ def as_instance(source: Any) -> Instance:
     return source if isinstance(source, Instance) else load(source)
 
 
+def is_frame(source: Any) -> bool:
+    pandas = sys.modules.get("pandas")  # whoever has a DataFrame has imported it
+    return pandas is not None and isinstance(source, pandas.DataFrame)
+
+
 def _from_memory(source: Any, options: ReadOptions) -> Instance:
-    if hasattr(source, "columns") and hasattr(source, "itertuples"):
+    if is_frame(source):
         from igdoe.data.readers import read_frame
 
         return read_frame(source, options)

@@ -59,6 +59,11 @@ class Limits:
         return " or ".join(form.format(value) for form, value in forms.items() if value is not None)
 
 
+def cpu_hours(seconds: float) -> str:
+    hours = seconds / 3600
+    return f"{hours:,.0f} CPU-hours" if hours >= 10 else f"{max(hours, 0.01):.2f} CPU-hours"
+
+
 @dataclass(frozen=True)
 class Task:
     instance: Instance

@@ -15,6 +15,7 @@ import numpy as np
 import igdoe
 from igdoe.data.load import load_many, sizes_of
 from igdoe.files import write_atomically
+from igdoe.study.bench import cpu_hours
 from sandbox.box import Sandbox
 from sandbox.evolution.conversation import CapReachedError, Conversation, Spending
 from sandbox.evolution.coreevo import CoReEvo, calls_per_stage
@@ -103,14 +104,14 @@ class Campaign:
         runs = candidates * min(settings.sample, len(sizes)) * settings.sample_runs
         runs += min(settings.elites, candidates) * len(sizes) * settings.full_runs
         seconds = {size: self._seconds(*size) for size in set(sizes)}
-        hours = runs * fmean(seconds[size] for size in sizes) / 3600
+        spent = runs * fmean(seconds[size] for size in sizes)
         calls = calls_per_stage(settings) if files is None else 0
         summaries = (settings.stages - 1) * (files is None and settings.variant != "no-state")
         return (
             f"Per stage: {candidates} candidates, {calls} chat calls, {runs} runs, "
-            f"{hours:.3g} CPU-hours.\n"
+            f"{cpu_hours(spent)}.\n"
             f"At most {settings.stages} stages: {calls * settings.stages + summaries} chat calls, "
-            f"{runs * settings.stages} runs, {hours * settings.stages:.3g} CPU-hours."
+            f"{runs * settings.stages} runs, {cpu_hours(spent * settings.stages)}."
         )
 
     def _seconds(self, jobs: int, machines: int) -> float:

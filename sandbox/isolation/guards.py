@@ -1,6 +1,7 @@
 """The first wall, at run time: the builtins, modules and attribute guards that code is given."""
 
 import builtins
+import copy
 import importlib
 import random
 import string
@@ -133,6 +134,7 @@ _STAND_INS = {
     "numpy.random.seed": _seeded(np.random.seed),
     "random.Random": _seeded(random.Random),
     "random.seed": _seeded(random.seed),
+    "copy.deepcopy": lambda value: copy.deepcopy(value),  # its memo would expose inner state
     "operator.attrgetter": _attrgetter,
     "functools.wraps": lambda wrapped: lambda wrapper: wrapper,
 }

@@ -33,7 +33,7 @@ from sandbox.isolation.messages import (
 # Asked while a run is under way; it may answer HALT or KILL.
 Orders = Callable[[], bytes | None]
 
-_ATTEMPTS = 12
+_ATTEMPTS = 25
 _TICK = 0.1
 _SILENCE_SECONDS, _START_SECONDS = 10, 60
 _BOOT = (

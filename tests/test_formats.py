@@ -1,0 +1,39 @@
+"""Files as each format version wrote them. They must open in every later release: never edit them.
+
+The journal's replies come from the scripted server.
+"""
+
+import shutil
+
+import pytest
+from chat_server import chat_server
+from helpers import ROOT
+
+import igdoe
+from igdoe.study.rows import read_rows
+
+V1 = ROOT / "tests/formats/v1"
+EVOLVE = "evolve --preset smoke --instances ta021 --model scripted --max-operators 1"
+EVOLVE += " --evaluations 5 --initial 2 --population 1 --mutation-rate 1 --concurrency 1"
+
+
+@pytest.mark.parametrize("name", ["schedule.csv", "schedule.json"])
+def test_schedules(name):
+    verdict = igdoe.check(ROOT / "instances/tiny.csv", V1 / name)
+    assert (verdict.ok, verdict.makespan) == (True, 34)
+
+
+def test_bench_results(igdoe_cli, tmp_path):
+    out = shutil.copy(V1 / "results.csv", tmp_path)
+    assert igdoe_cli("bench", "ta001", "--algorithms", "neh", "--out", out)[0] == 0
+    assert (tmp_path / "results.csv").read_bytes() == (V1 / "results.csv").read_bytes()
+    assert [row.makespan for row in read_rows(V1 / "results.csv")] == [1286]
+
+
+def test_a_run_folder_resumes_with_nothing_left_to_do(scoe_cli, tmp_path):
+    shutil.copy(V1 / "journal.jsonl", tmp_path)
+    with chat_server(lambda *_: "") as server:
+        assert scoe_cli(*EVOLVE.split(), "--out", tmp_path, "--base-url", server.url)[0] == 0
+    assert server.bodies == []
+    assert (tmp_path / "journal.jsonl").read_bytes() == (V1 / "journal.jsonl").read_bytes()
+    assert igdoe.solve("ta021", max_iterations=1, operators=tmp_path / "ensemble").iterations == 1

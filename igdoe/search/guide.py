@@ -10,7 +10,8 @@ A node has a prefix and a suffix, and any completion of it has, on each machine,
 * a reward for work done, so that the long jobs are not left to the end.
 
 All but the first fade as the schedule fills. Times are in units of a fiftieth of the mean time.
-The constants were fitted on generated instances, by an evolution strategy.
+The constants were fitted on generated instances by an evolution strategy, and checked on the VRF
+training set.
 """
 
 import math

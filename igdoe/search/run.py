@@ -51,8 +51,8 @@ class Run:
         self.iterations = 0
         self.stop_reason: str | None = None
         self.operator_names: Sequence[str] = ()
-        self.is_helper = False  # these two serve `team.py`
-        self.called_off: Callable[[], bool] = bool
+        self.is_helper = False  # one of the further searches of `workers=N`
+        self.called_off: Callable[[], bool] = lambda: False  # by another process
         self._phase_end = math.inf
         self._operator: int | None = None
         self._calls: Counter[int | None] = Counter()

@@ -13,7 +13,6 @@ from igdoe.search.run import Run, Solution
 from igdoe.search.tie_breaking import random_best, random_lowest
 
 _REMOVALS = (6, 4, 8)
-_SAMPLED_JOBS = 128
 # Shares of the time limit.
 _TRIAL, _BEAM_IF_AHEAD, _BEAM_IF_CLOSE = 0.03, 0.72, 0.3
 _WIDTH_PER_ITERATION = 4  # makes the beam cost about as much as the iterations do
@@ -60,10 +59,9 @@ def tuned(
 def steepest_descent(run: Run, solution: Solution) -> Solution:
     """Make the best reinsertion of a batch of jobs until none gains; end with a sideways move."""
     while not run.phase_over():
-        jobs = min(run.jobs, _SAMPLED_JOBS, max(1, run.kernel.lanes(solution.makespan)))
-        positions = run.rng.permutation(run.jobs)[:jobs]
+        positions = run.rng.permutation(run.jobs)  # the first batch of these is evaluated
         _, makespans = next(scan(run, solution, positions, widths=()), (0, None))
-        if makespans is None:
+        if makespans is None:  # the time is up
             break
         lanes = np.arange(makespans.shape[1])
         for beside in (0, 1):  # leaving a job where it is does not count as a move

@@ -5,10 +5,11 @@ python examples/benchmarks/sandbox_overhead.py
 
 import statistics
 import time
+from itertools import product
 
 import igdoe
 from igdoe.data.catalogue import taillard_times
-from igdoe.operators.loading import DEFAULT
+from igdoe.operators.loading import SHIPPED
 from sandbox import Sandbox
 
 
@@ -19,22 +20,23 @@ def seconds(function, *arguments, **options):
 
 
 with Sandbox(1) as one, Sandbox(2) as two:
-    for size in [(100, 20), (200, 40)]:
+    for name, size in product(SHIPPED, [(100, 20), (200, 40)]):
         instance = igdoe.Instance(taillard_times(873654221, *size))
         inside = outside = 0
         for seed in (1, 2):
-            options = {"algorithm": "ig-doe", "operators": DEFAULT, "time_limit": 1, "seed": seed}
+            options = {"algorithm": "ig-doe", "operators": name, "time_limit": 1, "seed": seed}
             outside += igdoe.solve(instance, **options).iterations
             inside += one.solve(instance, **options).iterations
-        print(f"{size}: a sandboxed run makes {inside / outside:.0%} of the plain iterations")
+        print(f"{name} {size}: the sandbox makes {inside / outside:.0%} of the plain iterations")
 
     operator = "def destroy(sequence, times, rng):\n    return rng.permutation(sequence)[:4]"
-    options = {"instances": ["ta081"], "runs": 16, "max_iterations": 250}
-    alone, together = (seconds(box.evaluate, operator, **options) for box in (one, two))
+    options = {"instances": ["ta081"], "runs": 40, "max_iterations": 100}
+    rounds = [[seconds(box.evaluate, operator, **options) for box in (one, two)] for _ in range(2)]
+    alone, together = map(sum, zip(*rounds, strict=True))
     print(f"two workers have {alone / together:.2f} times the throughput of one")
 
     instance = igdoe.load("ta081")
-    options = {"algorithm": "ig-doe", "operators": DEFAULT, "max_iterations": 1, "seed": 1}
+    options = {"algorithm": "ig-doe", "operators": "table1", "max_iterations": 1, "seed": 1}
     added = [
         seconds(one.solve, instance, **options) - seconds(igdoe.solve, instance, **options)
         for _ in range(21)

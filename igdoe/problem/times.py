@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -71,6 +70,8 @@ def _ragged_row(rows: Any) -> str:
 
 
 def _from_objects(cells: Array) -> Array:
+    from decimal import Decimal  # slow to import, and arrays never get here
+
     kinds = set(map(type, cells.flat))
     wrong = {kind for kind in kinds if kind is bool or not issubclass(kind, Real | Decimal)}
     if wrong:

@@ -83,7 +83,7 @@ class BeamSearch:
 
     def _pass(self, balance: float, seconds: float, width: int, prune: bool) -> float:
         run, width = self._run, min(width, self.widest)
-        if run.solved():
+        if run.solved() or run.must_stop():
             return math.inf
         width_at = self._pacer(seconds, width) if math.isfinite(seconds) else lambda *_: width
         outcome = beam_pass(run, balance, width_at, run.best.makespan if prune else None)

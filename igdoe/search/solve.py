@@ -14,7 +14,6 @@ from igdoe.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.result import Result
 from igdoe.search.run import Callback, Run
-from igdoe.search.team import search_as_team
 
 
 def solve(
@@ -80,6 +79,8 @@ def solve(
             workers = options.pop("workers", None)
             search = partial(ALGORITHMS[algorithm].search, **options)
             if workers:
+                from igdoe.search.team import search_as_team
+
                 search_as_team(run, search, workers)
             else:
                 search(run)

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import random_times, simulate
+from helpers import ROOT, random_times, simulate
 
 import igdoe
 from igdoe.kernels import reference
@@ -96,3 +96,13 @@ def test_check_function_shows_the_smallest_failing_case():
     assert "expected 1, got 2" in str(caught.value) or "expected 2, got 1" in str(caught.value)
     with pytest.raises(AssertionError, match=r"job = \d"):
         igdoe.check_function(lambda *a: reference.insertion_makespans(*a)[:-1], "insertion")
+
+
+def test_our_record_schedules_beat_the_best_known(data):
+    files = sorted((ROOT / "instances/records").glob("*.txt"))
+    assert files
+    for path in files:
+        instance, stated = igdoe.load(path.stem), int(path.read_text().split()[2].rstrip(";"))
+        verdict = igdoe.check(instance, path, stated)
+        assert verdict.ok
+        assert simulate(instance.times.tolist(), verdict.sequence) == stated < instance.best_known

@@ -11,7 +11,7 @@ from igdoe.problem.times import to_ticks
 from igdoe.processes import cores
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.result import OperatorCount
-from igdoe.search.solve import checked_options, draw_seed
+from igdoe.search.solve import checked_options, checked_seed
 from igdoe.study.bench import Limits
 from sandbox.evolution.coeval import CoEval, Plan, Score
 from sandbox.isolation.dispatch import Dispatcher
@@ -103,10 +103,8 @@ class Sandbox:
         problems = as_instances(instances)
         limits = limits_or_default(ms_per_nm, time_limit, max_iterations)
         plan = Plan(problems, runs, limits, seed, threshold, temperature_factor)
-        coeval, members = self._coeval(progress=progress), as_codes(ensemble)
-        singles = [(code,) for code in as_codes(candidates)]
-        require_valid(coeval.check(members))
-        return coeval(singles, members, plan)
+        members = as_codes(ensemble)
+        return self._coeval(progress=progress).score_each(as_codes(candidates), members, plan)
 
     def solve(
         self,
@@ -137,7 +135,7 @@ class Sandbox:
         options = {"threshold": threshold, "temperature_factor": temperature_factor}
         checked_options(algorithm, operators=codes, **options)
         problem = as_instance(instance)
-        seed = draw_seed() if seed is None else require_count("seed", seed, 0)
+        seed = checked_seed(seed)
         task = Task(
             codes,
             problem.times,
@@ -196,9 +194,3 @@ def as_instances(items: Any) -> list[igdoe.Instance]:
 def limits_or_default(*given: Any) -> Limits:
     unset = all(value is None for value in given)
     return Limits(max_iterations=DEFAULT_ITERATIONS) if unset else Limits(*given)
-
-
-def require_valid(ensemble_checks: list[Score]) -> None:
-    for score in ensemble_checks:
-        if score.fault:
-            raise InvalidOperatorError(score.fault)

@@ -61,7 +61,7 @@ def solve(
         d=d,
         workers=None if workers == 1 else workers,
     )
-    seed = draw_seed() if seed is None else require_count("seed", seed, 0)
+    seed = checked_seed(seed)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function; got {callback!r}")
     problem = as_instance(instance)
@@ -89,8 +89,9 @@ def solve(
     return run.result(algorithm)
 
 
-def draw_seed() -> int:
-    return int.from_bytes(os.urandom(4))
+def checked_seed(seed: int | None) -> int:
+    """The seed that was given, or else a new one."""
+    return int.from_bytes(os.urandom(4)) if seed is None else require_count("seed", seed, 0)
 
 
 def checked_options(algorithm: str, **given: Any) -> dict[str, Any]:

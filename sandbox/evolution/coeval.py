@@ -20,7 +20,7 @@ from igdoe.search.construction import neh
 from igdoe.search.run import Run
 from igdoe.study.bench import Limits
 from sandbox.isolation.dispatch import Dispatcher
-from sandbox.isolation.messages import Code, Fault, Task
+from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.replies import Outcome
 
 Candidate = tuple[Code, ...]  # one operator, except in the paper's variant without stages
@@ -123,6 +123,15 @@ class CoEval:
             _score(code.name, records, None) for code, records in zip(codes, table, strict=True)
         ]
 
+    def score_each(
+        self, candidates: Sequence[Code], ensemble: Sequence[Code], plan: Plan
+    ) -> list[Score]:
+        """Score single operators against an ensemble, which must pass its own check first."""
+        for member in self.check(ensemble):
+            if member.fault:
+                raise InvalidOperatorError(member.fault)
+        return self([(code,) for code in candidates], ensemble, plan)
+
     def __call__(
         self, candidates: Sequence[Candidate], ensemble: Sequence[Code], plan: Plan
     ) -> list[Score]:
@@ -144,8 +153,8 @@ class CoEval:
             for run in range(plan.runs)
         ]
         table = self._run([candidates[k] for k in passed], ensemble, cases, "scoring")
+        references = [self._reference(case.instance) for case in cases] if passed else []
         for k, records in zip(passed, table, strict=True):
-            references = [self._reference(case.instance) for case in cases]
             scores[k] = _score(scores[k].name, records, references)
         return scores
 

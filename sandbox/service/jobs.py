@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sandbox import Code, Sandbox
-from sandbox.box import require_valid
 from sandbox.evolution.coeval import CoEval, Plan, reference_name
 from sandbox.isolation.dispatch import CancelledError
 
@@ -63,8 +62,7 @@ class Jobs:
             return
         job.coeval = coeval = self._sandbox._coeval(cancelled=lambda: not job.open)
         try:
-            require_valid(coeval.check(ensemble))
-            scores = [s.to_dict() for s in coeval([(c,) for c in candidates], ensemble, plan)]
+            scores = [s.to_dict() for s in coeval.score_each(candidates, ensemble, plan)]
             references = list(map(reference_name, plan.instances))
             self.advance(job, "done", scores=scores, references=references)
         except CancelledError:

@@ -7,13 +7,13 @@ read, and are private: they may change.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from igdoe.data.load import load
 from igdoe.errors import InputError, OperatorError
-from igdoe.evaluate import heads, makespan, tails
 from igdoe.problem.instance import Instance
 from igdoe.problem.schedule import Schedule
+from igdoe.reading.load import load
 from igdoe.search.result import Progress, Result
-from igdoe.search.solve import solve
+from igdoe.solving import solve
+from igdoe.steps import heads, makespan, tails
 
 if TYPE_CHECKING:
     from igdoe.output.plots import plot_convergence, plot_gantt

@@ -4,15 +4,16 @@ from concurrent.futures import wait
 from typing import Any, Self
 
 import igdoe
-from igdoe.data.load import as_instance, load_many
-from igdoe.errors import require_amount, require_count
 from igdoe.problem.bounds import lower_bound
 from igdoe.problem.times import to_ticks
-from igdoe.processes import cores
+from igdoe.reading.load import as_instance
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.result import OperatorCount
-from igdoe.search.solve import checked_options, checked_seed
-from igdoe.study.bench import Limits
+from igdoe.solving import checked_options
+from igdoe.support.checks import checked_seed, require_amount, require_count
+from igdoe.support.instances import load_many
+from igdoe.support.limits import Limits
+from igdoe.support.processes import cores
 from sandbox.evolution.coeval import CoEval, Plan, Score
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (

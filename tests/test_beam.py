@@ -6,10 +6,10 @@ from helpers import brute_force, random_times, simulate
 
 import igdoe
 from igdoe.kernels import reference
-from igdoe.search import beam_pass as fast
 from igdoe.search.budget import Budget
-from igdoe.search.guide import Guide
 from igdoe.search.run import Run
+from igdoe.tuned import beam_pass as fast
+from igdoe.tuned.guide import Guide
 
 
 def plain_beam(times, balance, width):

@@ -4,7 +4,7 @@ import pytest
 from helpers import random_times, serving
 
 import igdoe
-from igdoe.data import catalogue
+from igdoe.benchmarks import catalogue
 
 
 def mirror(content_of, requests):

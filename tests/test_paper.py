@@ -9,12 +9,12 @@ import pytest
 from helpers import random_times
 
 import igdoe
+from igdoe.baselines.memetic import crossover
+from igdoe.baselines.qig import Learner
 from igdoe.operators.contract import random_removal
 from igdoe.operators.loading import SHIPPED, load_operators
 from igdoe.search.budget import Budget
 from igdoe.search.loop import paper_threshold
-from igdoe.search.memetic import crossover
-from igdoe.search.qig import Learner
 from igdoe.search.run import Run
 
 

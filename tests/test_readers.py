@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import igdoe
-from igdoe.data.options import ReadOptions
-from igdoe.data.readers import read_content
+from igdoe.reading.options import ReadOptions
+from igdoe.reading.readers import read_content
 
 TIMES = [[5, 9, 8], [9, 3, 10], [9, 4, 5], [4, 8, 8]]
 JOBS, MACHINES = ("a", "b", "c", "d"), ("Cut", "Weld", "Paint")

@@ -9,8 +9,8 @@ import pytest
 from helpers import ROOT, random_times, run_python, simulate, start
 
 import igdoe
+from igdoe.algorithms import ALGORITHMS
 from igdoe.operators.loading import SHIPPED, load_operators
-from igdoe.search.algorithms import ALGORITHMS
 
 TIMES = random_times(25, 10)
 ODD = {

@@ -9,12 +9,12 @@ import time
 import numpy as np
 from c_baseline import run_c
 
-from igdoe.data.catalogue import taillard_times
+from igdoe.benchmarks.catalogue import taillard_times
 from igdoe.kernels import reference, vectorised
 from igdoe.kernels.batched import BatchedKernel
 from igdoe.operators.loading import SHIPPED, load_operators
-from igdoe.output.table import Table
-from igdoe.search.solve import solve
+from igdoe.solving import solve
+from igdoe.support.tables import Table
 
 SIZES = [(100, 20), (300, 40), (800, 60)]
 ROUNDS, SECONDS = 3, 0.15

@@ -8,7 +8,7 @@ import time
 from itertools import product
 
 import igdoe
-from igdoe.data.catalogue import taillard_times
+from igdoe.benchmarks.catalogue import taillard_times
 from igdoe.operators.loading import SHIPPED
 from sandbox import Sandbox
 

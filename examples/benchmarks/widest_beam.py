@@ -8,9 +8,9 @@ import resource
 import numpy as np
 
 import igdoe
-from igdoe.search.beam_pass import beam_pass, widest
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run
+from igdoe.tuned.beam_pass import beam_pass, widest
 
 instance = igdoe.Instance(np.random.default_rng(1).integers(1, 100, (800, 60)))
 run = Run(instance, Budget(None, None), 0)

@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 import igdoe
-from igdoe.cli.common import add_command, add_reading_options, reading_options
+from igdoe.support.arguments import add_command, add_reading_options, reading_options
 
 
 def register(commands: Any) -> None:

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from igdoe.cli.common import add_command
-from igdoe.data import catalogue, store
+from igdoe.benchmarks import catalogue, store
+from igdoe.support.arguments import add_command
 
 
 def register(commands: Any) -> None:
@@ -14,7 +14,7 @@ def register(commands: Any) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from igdoe.data.fetch import fetch  # `requests` is slow to import
+    from igdoe.benchmarks.fetch import fetch  # `requests` is slow to import
 
     if arguments.set == "taillard":
         print("Taillard's instances are generated from their seeds; there is nothing to download.")

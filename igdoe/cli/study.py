@@ -7,20 +7,21 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from igdoe.cli import common
-from igdoe.cluster import Cluster
-from igdoe.data.load import load_many, sizes_of
+from igdoe.algorithms import DEFAULT_ALGORITHM
 from igdoe.errors import InputError
-from igdoe.files import check_writable
 from igdoe.output.figures import check_figure_path, save_figure
-from igdoe.output.table import FORMATS
-from igdoe.processes import cores
-from igdoe.search.algorithms import DEFAULT_ALGORITHM
 from igdoe.study import plots, tables
-from igdoe.study.bench import Limits, bench, cpu_hours
+from igdoe.study.bench import bench
 from igdoe.study.methods import parse_method, sweep
 from igdoe.study.results import REFERENCES, Results
 from igdoe.study.rows import read_rows
+from igdoe.support import arguments as common
+from igdoe.support.cluster import Cluster
+from igdoe.support.files import check_writable
+from igdoe.support.instances import load_many, sizes_of
+from igdoe.support.limits import Limits, cpu_hours
+from igdoe.support.processes import cores
+from igdoe.support.tables import FORMATS
 
 _DEFAULT_MS = 2.0
 

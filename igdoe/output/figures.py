@@ -4,8 +4,9 @@ import io
 from pathlib import Path
 from typing import Any
 
-from igdoe.errors import InputError, import_extra
-from igdoe.files import check_writable, write_atomically
+from igdoe.errors import InputError
+from igdoe.support.checks import import_extra
+from igdoe.support.files import check_writable, write_atomically
 
 _FORMATS = (".png", ".svg", ".pdf")
 

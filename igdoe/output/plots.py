@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from igdoe.errors import import_extra
 from igdoe.output.figures import literal, new_axes
 from igdoe.problem.schedule import Schedule
 from igdoe.search.result import Result
+from igdoe.support.checks import import_extra
 
 _PALE = ("#9ecae1", "#fdd0a2", "#a1d99b", "#cbc9e2", "#f6e58d", "#c7b299", "#f7c6dc", "#9edae5")
 _STRONG = ("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#8c564b", "#e377c2", "#17becf")

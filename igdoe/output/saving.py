@@ -7,8 +7,8 @@ import os
 from pathlib import Path
 
 from igdoe.errors import InputError
-from igdoe.files import as_cell, check_writable, write_atomically
 from igdoe.search.result import Result
+from igdoe.support.files import as_cell, check_writable, write_atomically
 
 CSV_HEADER = ["position", "job", "machine", "start", "end", "version"]
 VERSION = 1

@@ -2,9 +2,10 @@
 
 import string
 
-from igdoe.errors import InputError, require_count
+from igdoe.errors import InputError
 from igdoe.problem.schedule import Schedule
 from igdoe.search.result import Result
+from igdoe.support.checks import require_count
 
 _SYMBOLS = string.ascii_uppercase + string.ascii_lowercase
 

@@ -1,1 +1,1 @@
-"""The algorithms. Start at `loop.py`, which is the paper's Algorithm 1."""
+"""The paper alone. Start at `loop.py`, which is its Algorithm 1."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from igdoe.errors import InputError
 from igdoe.operators.loading import import_file, load_operators, operator_files
-from igdoe.search.solve import checked_options
+from igdoe.solving import checked_options
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 import math
 from typing import Any
 
-from igdoe.errors import InputError, import_extra
+from igdoe.errors import InputError
 from igdoe.output.figures import literal, new_axes
 from igdoe.search.loop import paper_threshold
 from igdoe.study.results import Results
 from igdoe.study.statistics import lsd_intervals, stagnation_percentiles
+from igdoe.support.checks import import_extra
 
 
 def box(results: Results) -> Any:

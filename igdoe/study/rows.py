@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from igdoe.errors import InputError
-from igdoe.files import as_cell, from_cell
+from igdoe.support.files import as_cell, from_cell
 
 VERSION = 1
 

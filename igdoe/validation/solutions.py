@@ -8,11 +8,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from igdoe.data.decoding import decode, read_bytes
 from igdoe.errors import InputError
-from igdoe.files import from_cell
 from igdoe.output.saving import CSV_HEADER, VERSION
 from igdoe.problem.instance import Instance
+from igdoe.support.decoding import decode, read_bytes
+from igdoe.support.files import from_cell
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from igdoe.data.load import as_instance
-from igdoe.errors import InputError, require_amount
-from igdoe.evaluate import heads, makespan
+from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array
+from igdoe.reading.load import as_instance
 from igdoe.search.budget import Budget
 from igdoe.search.local_search import scan
 from igdoe.search.run import Run
+from igdoe.steps import heads, makespan
+from igdoe.support.checks import require_amount
 
 _SCAN_SECONDS = 20
 

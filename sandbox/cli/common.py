@@ -2,7 +2,7 @@
 
 import argparse
 
-from igdoe.cli.common import add_parallel_options
+from igdoe.support.arguments import add_parallel_options
 from sandbox import Sandbox
 from sandbox.isolation.messages import Caps
 

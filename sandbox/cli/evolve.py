@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from igdoe import InputError
-from igdoe.cli.common import add_command, positive
-from igdoe.errors import require_amount, require_count
+from igdoe.support.arguments import add_command, positive
+from igdoe.support.checks import require_amount, require_count
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.campaign import Campaign, Model
 from sandbox.evolution.conversation import Spending

@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from igdoe.cli import solve
-from igdoe.cli.common import add_command, positive
-from igdoe.data.load import load_many
-from igdoe.output.table import FORMATS, Cell, Table
+from igdoe.support.arguments import add_command, positive
+from igdoe.support.instances import load_many
+from igdoe.support.presenting import add_solve_options, prepare, present
+from igdoe.support.tables import FORMATS, Cell, Table
 from sandbox import Score, box
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.coeval import reference_name
@@ -45,7 +45,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--operators", required=True, metavar="DIR")
     parser.add_argument("--algorithm", choices=["ig-doe", "tuned"], default="ig-doe")
     parser.add_argument("--target", choices=TARGETS, default="destroy", help="what the code is")
-    solve.add_solve_options(parser)
+    add_solve_options(parser)
     add_sandbox_options(parser)
 
     add_command(commands, "names", _names, "List the names that an operator may use.")
@@ -97,7 +97,7 @@ def _row(score: Score) -> list[Cell]:
 
 
 def _solve(arguments: argparse.Namespace) -> int:
-    instance, codes = solve.prepare(arguments), as_codes(arguments.operators)
+    instance, codes = prepare(arguments), as_codes(arguments.operators)
     with open_sandbox(arguments, workers=1) as sandbox:
         if sys.stderr.isatty():
             print("Searching; Ctrl-C stops and keeps the best schedule.", file=sys.stderr)
@@ -112,7 +112,7 @@ def _solve(arguments: argparse.Namespace) -> int:
             temperature_factor=arguments.temperature_factor,
             target=arguments.target,
         )
-    solve.present(result, arguments)
+    present(result, arguments)
     return 0
 
 

@@ -9,8 +9,8 @@ from contextlib import closing
 from typing import Any
 
 from igdoe import InputError
-from igdoe.cli.common import add_command
-from igdoe.errors import import_extra
+from igdoe.support.arguments import add_command
+from igdoe.support.checks import import_extra
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.service.app import MAX_BODY_BYTES, Service
 from sandbox.service.jobs import Jobs

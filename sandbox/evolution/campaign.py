@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 import igdoe
-from igdoe.data.load import load_many, sizes_of
-from igdoe.files import write_atomically
-from igdoe.study.bench import cpu_hours
+from igdoe.support.files import write_atomically
+from igdoe.support.instances import load_many, sizes_of
+from igdoe.support.limits import cpu_hours
 from sandbox.box import Sandbox
 from sandbox.evolution.conversation import CapReachedError, Conversation, Spending
 from sandbox.evolution.coreevo import CoReEvo, calls_per_stage

@@ -12,13 +12,13 @@ from typing import Any, Protocol
 from tqdm import tqdm
 
 from igdoe import InputError, Instance, makespan
-from igdoe.data.catalogue import taillard_times
-from igdoe.errors import require_amount, require_count
+from igdoe.benchmarks.catalogue import taillard_times
 from igdoe.problem.instance import deviation
 from igdoe.search.budget import Budget
 from igdoe.search.construction import neh
 from igdoe.search.run import Run
-from igdoe.study.bench import Limits
+from igdoe.support.checks import require_amount, require_count
+from igdoe.support.limits import Limits
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.replies import Outcome

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from igdoe import InputError
-from igdoe.files import exclusive_log
+from igdoe.support.files import exclusive_log
 from sandbox.evolution.coeval import Record
 
 VERSION = 1

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from igdoe.files import write_atomically
-from igdoe.output.table import Cell, Table
+from igdoe.support.files import write_atomically
+from igdoe.support.tables import Cell, Table
 from sandbox.evolution.coeval import reference_name
 from sandbox.evolution.stages import Individual, Scoe, fitness
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from igdoe import InputError
-from igdoe.errors import require_amount, require_count
-from igdoe.study.bench import Limits
+from igdoe.support.checks import require_amount, require_count
+from igdoe.support.limits import Limits
 from sandbox.isolation.messages import function_of
 
 VARIANTS = ("scoe", "no-stages", "no-state", "no-coeval", "reevo")

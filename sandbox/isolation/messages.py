@@ -100,7 +100,7 @@ def as_codes(source: Any) -> list[Code]:
 
 
 def _read(path: os.PathLike[str]) -> str:
-    from igdoe.data.decoding import decode
+    from igdoe.support.decoding import decode
 
     try:
         with open(path, "rb") as file:

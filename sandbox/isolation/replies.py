@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from igdoe import makespan
-from igdoe.output.table import printable
 from igdoe.problem.times import as_sequence
 from igdoe.search.result import Event
+from igdoe.support.tables import printable
 from sandbox.isolation.messages import KINDS, MAX_OUTPUT_CHARACTERS, Fault, Task
 
 

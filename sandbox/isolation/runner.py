@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from igdoe import Instance, OperatorError
+from igdoe.algorithms import ALGORITHMS
 from igdoe.operators.contract import (
     BadReturnError,
     Checked,
@@ -20,7 +21,6 @@ from igdoe.operators.contract import (
 )
 from igdoe.operators.loading import find_function
 from igdoe.problem.times import Array, as_sequence, read_only
-from igdoe.search.algorithms import ALGORITHMS
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run, Solution
 from sandbox.isolation.guards import ForbiddenError, Output, restricted_globals

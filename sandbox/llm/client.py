@@ -15,7 +15,7 @@ import requests
 from urllib3.exceptions import HTTPError
 
 from igdoe import InputError
-from igdoe.output.table import printable
+from igdoe.support.tables import printable
 
 OPENAI_URL = "https://api.openai.com/v1"
 MAX_REPLY_BYTES = 2 * 2**20

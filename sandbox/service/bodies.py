@@ -3,8 +3,8 @@
 from typing import Any
 
 from igdoe import InputError, Instance, load
-from igdoe.data import catalogue
-from igdoe.data.load import load_benchmark
+from igdoe.benchmarks import catalogue
+from igdoe.reading.load import load_benchmark
 from sandbox import box
 from sandbox.evolution.coeval import Plan
 from sandbox.isolation.messages import Code

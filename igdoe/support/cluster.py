@@ -4,8 +4,9 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from igdoe.errors import InputError, import_extra
-from igdoe.processes import Outcome, Task
+from igdoe.errors import InputError
+from igdoe.support.checks import import_extra
+from igdoe.support.processes import Outcome, Task
 
 
 class Cluster:

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from igdoe.data.options import LAYOUTS
 from igdoe.errors import InputError
+from igdoe.reading.options import LAYOUTS
 
 _READING = ("layout", "pick", "header", "labels", "decimal", "encoding")
 

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from igdoe.baselines.memetic import memetic
+from igdoe.baselines.qig import qig
+from igdoe.baselines.tie_breaking import least_idle
 from igdoe.operators import loading
 from igdoe.operators.contract import Operator, random_removal
-from igdoe.search.beam import beam
 from igdoe.search.construction import neh
 from igdoe.search.local_search import descent, one_move
 from igdoe.search.loop import LocalSearch, Parts, iterated_greedy, paper_threshold
-from igdoe.search.memetic import memetic
-from igdoe.search.qig import qig
 from igdoe.search.run import Run
-from igdoe.search.tie_breaking import least_idle
-from igdoe.search.tuned import tuned
+from igdoe.tuned.beam import beam
+from igdoe.tuned.solver import tuned
 
 
 def _neh(run: Run) -> None:

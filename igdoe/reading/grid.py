@@ -9,9 +9,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from igdoe.data.options import choose
-from igdoe.errors import InputError, import_extra
+from igdoe.errors import InputError
 from igdoe.problem.times import MAX_CELLS, check_size
+from igdoe.reading.options import choose
+from igdoe.support.checks import import_extra
 
 SPACES = " "
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}

@@ -2,14 +2,14 @@
 
 import re
 
-from igdoe.data import headings
-from igdoe.data.grid import Line, is_number
-from igdoe.data.numbers import MISSING, find_decimal_mark, parse_times
-from igdoe.data.options import ReadOptions
 from igdoe.errors import InputError
-from igdoe.files import from_cell
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import as_times
+from igdoe.reading import headings
+from igdoe.reading.grid import Line, is_number
+from igdoe.reading.numbers import MISSING, find_decimal_mark, parse_times
+from igdoe.reading.options import ReadOptions
+from igdoe.support.files import from_cell
 
 
 def long_columns(header: Line | None, rows: list[Line], layout: str | None) -> list[int] | None:

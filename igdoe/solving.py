@@ -1,19 +1,19 @@
 """`igdoe.solve`: checks the arguments, runs one algorithm, and always returns a schedule."""
 
-import os
 from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
-from igdoe.data.load import as_instance
-from igdoe.errors import InputError, require_amount, require_count
+from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+from igdoe.errors import InputError
 from igdoe.operators.contract import seeded_globals
 from igdoe.operators.loading import load_operators
 from igdoe.problem.times import as_sequence
-from igdoe.search.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+from igdoe.reading.load import as_instance
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.result import Result
 from igdoe.search.run import Callback, Run
+from igdoe.support.checks import checked_seed, require_amount, require_count
 
 
 def solve(
@@ -79,7 +79,7 @@ def solve(
             workers = options.pop("workers", None)
             search = partial(ALGORITHMS[algorithm].search, **options)
             if workers:
-                from igdoe.search.team import search_as_team
+                from igdoe.tuned.team import search_as_team
 
                 search_as_team(run, search, workers)
             else:
@@ -87,11 +87,6 @@ def solve(
     except KeyboardInterrupt:
         run.stop_reason = "interrupted"
     return run.result(algorithm)
-
-
-def checked_seed(seed: int | None) -> int:
-    """The seed that was given, or else a new one."""
-    return int.from_bytes(os.urandom(4)) if seed is None else require_count("seed", seed, 0)
 
 
 def checked_options(algorithm: str, **given: Any) -> dict[str, Any]:

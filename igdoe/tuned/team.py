@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 from igdoe.operators.contract import seeded_globals
-from igdoe.processes import Child, WorkerDiedError
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run, Solution
+from igdoe.support.processes import Child, WorkerDiedError
 
 
 def search_as_team(run: Run, search: Callable[[Run], None], workers: int) -> None:

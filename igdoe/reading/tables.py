@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from igdoe.data import headings, margins
-from igdoe.data.grid import Grid, Line
-from igdoe.data.long_form import long_columns, read_long
-from igdoe.data.numbers import find_decimal_mark, parse_times
-from igdoe.data.options import ReadOptions
-from igdoe.data.sized import looks_like_pairs, without_machine_numbers
 from igdoe.errors import InputError
-from igdoe.files import from_cell
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import as_times
+from igdoe.reading import headings, margins
+from igdoe.reading.grid import Grid, Line
+from igdoe.reading.long_form import long_columns, read_long
+from igdoe.reading.numbers import find_decimal_mark, parse_times
+from igdoe.reading.options import ReadOptions
+from igdoe.reading.sized import looks_like_pairs, without_machine_numbers
+from igdoe.support.files import from_cell
 
 
 def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:

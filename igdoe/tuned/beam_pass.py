@@ -13,8 +13,8 @@ import numpy as np
 
 from igdoe.problem.times import Array
 from igdoe.search.construction import palmer_order
-from igdoe.search.guide import Guide
 from igdoe.search.run import Run, Solution
+from igdoe.tuned.guide import Guide
 
 SHORTLIST = 3  # children that are worked out exactly, for each one that is kept
 MOST_CANDIDATES = 1000  # jobs tried at one level, so that a pass is linear in huge n

@@ -3,15 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
-from igdoe.data import catalogue, headings
-from igdoe.data.decoding import decode, read_bytes
-from igdoe.data.grid import Line, grid_from_text, grid_from_workbook, is_number
-from igdoe.data.options import ReadOptions, choose
-from igdoe.data.sized import has_size_line, read_sized
-from igdoe.data.tables import read_rows, read_table
+from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import check_size
+from igdoe.reading import headings
+from igdoe.reading.grid import Line, grid_from_text, grid_from_workbook, is_number
+from igdoe.reading.options import ReadOptions, choose
+from igdoe.reading.sized import has_size_line, read_sized
+from igdoe.reading.tables import read_rows, read_table
+from igdoe.support.decoding import decode, read_bytes
 
 
 def read_file(path: str, options: ReadOptions, name: str) -> Instance:

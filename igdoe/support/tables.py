@@ -5,7 +5,7 @@ import io
 import re
 from dataclasses import dataclass
 
-from igdoe.files import as_cell
+from igdoe.support.files import as_cell
 
 Cell = str | int | float | None
 FORMATS = ("text", "markdown", "csv", "latex")

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from igdoe.data.load import as_instance, is_frame
 from igdoe.kernels import vectorised
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array, Ticks, as_sequence, as_times, to_ticks
+from igdoe.reading.load import as_instance, is_frame
 
 
 def _prepare(times: Any, sequence: Any) -> tuple[Ticks, Array]:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from igdoe.problem.times import Array
-from igdoe.search.beam_pass import MOST_CANDIDATES, beam_pass, widest
 from igdoe.search.construction import neh, palmer_order
-from igdoe.search.guide import usual_balance
 from igdoe.search.run import Run
+from igdoe.tuned.beam_pass import MOST_CANDIDATES, beam_pass, widest
+from igdoe.tuned.guide import usual_balance
 
 _PROBES = 4
 PROBE_SHARE = 0.025

@@ -3,11 +3,11 @@
 import math
 from collections import Counter
 
-from igdoe.data import headings
-from igdoe.data.grid import SPACES, Grid, Line, is_number
-from igdoe.data.numbers import MISSING
-from igdoe.data.options import ReadOptions
 from igdoe.errors import InputError
+from igdoe.reading import headings
+from igdoe.reading.grid import SPACES, Grid, Line, is_number
+from igdoe.reading.numbers import MISSING
+from igdoe.reading.options import ReadOptions
 
 
 def is_text(cell: str) -> bool:

@@ -3,16 +3,13 @@
 import os
 import sys
 from dataclasses import replace
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from igdoe.data import catalogue, store
-from igdoe.data.options import ReadOptions
+from igdoe.benchmarks import catalogue, store
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
-
-_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
+from igdoe.reading.options import ReadOptions
 
 
 def load(
@@ -61,7 +58,7 @@ def is_frame(source: Any) -> bool:
 
 def _from_memory(source: Any, options: ReadOptions) -> Instance:
     if is_frame(source):
-        from igdoe.data.readers import read_frame
+        from igdoe.reading.readers import read_frame
 
         return read_frame(source, options)
     instance = source if isinstance(source, Instance) else Instance(source)
@@ -74,7 +71,7 @@ def _from_memory(source: Any, options: ReadOptions) -> Instance:
 
 def _from_file(path: str, options: ReadOptions) -> Instance:
     # Imported on use: the readers' patterns take longer to compile than the solver to load.
-    from igdoe.data.readers import read_file
+    from igdoe.reading.readers import read_file
 
     try:
         instance = read_file(path, options, "stdin" if path == "-" else Path(path).stem)
@@ -97,41 +94,3 @@ def load_benchmark(entry: catalogue.Entry) -> Instance:
     if not entry.matches(instance):
         raise InputError(f"{path} is not {entry.name}: run `igdoe fetch {entry.family}` again")
     return replace(instance, name=entry.name, read_as="")
-
-
-def load_many(sources: list[str], per_group: int | None = None, **options: Any) -> list[Instance]:
-    """Names, sets, files and folders. `per_group` keeps the first few of each size of a set."""
-    return [
-        load(item, **options) if isinstance(item, str) else load_benchmark(item)
-        for item in _expand(sources, per_group)
-    ]
-
-
-def sizes_of(sources: list[str], per_group: int | None, **options: Any) -> list[tuple[int, int]]:
-    """The sizes of what `load_many` would load; a set need not have been downloaded."""
-    sizes = []
-    for item in _expand(sources, per_group):
-        shape = (
-            load(item, **options).times.shape
-            if isinstance(item, str)
-            else (item.jobs, item.machines)
-        )
-        sizes.append((shape[0], shape[1]))
-    return sizes
-
-
-def _expand(sources: list[str], per_group: int | None) -> list[catalogue.Entry | str]:
-    items: list[catalogue.Entry | str] = []
-    for source in sources:
-        members = catalogue.sets().get(source)
-        if members and not os.path.isfile(source):
-            for _, group in groupby(members, lambda entry: (entry.jobs, entry.machines)):
-                items += list(group)[:per_group]
-        elif os.path.isdir(source):
-            files = sorted(p for p in Path(source).iterdir() if p.suffix.lower() in _SUFFIXES)
-            if not files:
-                raise InputError(f"{source} holds no {', '.join(_SUFFIXES)} file")
-            items += map(str, files)
-        else:
-            items.append(source)
-    return items

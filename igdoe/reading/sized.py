@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from igdoe.data.grid import SPACES, Grid, Line, is_number
-from igdoe.data.numbers import find_decimal_mark, parse_times
-from igdoe.data.options import ReadOptions, choose
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import as_times, check_size
+from igdoe.reading.grid import SPACES, Grid, Line, is_number
+from igdoe.reading.numbers import find_decimal_mark, parse_times
+from igdoe.reading.options import ReadOptions, choose
 
 _DESCRIPTIONS = {
     "job-rows": "one row per job",

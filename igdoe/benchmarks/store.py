@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from igdoe.data.catalogue import Entry
+from igdoe.benchmarks.catalogue import Entry
 
 
 def folder() -> Path:

@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 import requests
 from tqdm import tqdm
 
-from igdoe.data import catalogue, store
-from igdoe.data.options import ReadOptions
-from igdoe.data.readers import read_content
+from igdoe.benchmarks import catalogue, store
 from igdoe.errors import InputError
-from igdoe.files import write_atomically
+from igdoe.reading.options import ReadOptions
+from igdoe.reading.readers import read_content
+from igdoe.support.files import write_atomically
 
 _GITHUB = "https://raw.githubusercontent.com"
 SOURCES = {

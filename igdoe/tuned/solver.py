@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from igdoe.baselines.tie_breaking import random_best, random_lowest
 from igdoe.operators.contract import Operator, random_removal
-from igdoe.search.beam import PROBE_SHARE, PROVABLE_JOBS, BeamSearch, first_solution
 from igdoe.search.local_search import move, scan
 from igdoe.search.loop import Parts, iterated_greedy, paper_threshold
 from igdoe.search.run import Run, Solution
-from igdoe.search.tie_breaking import random_best, random_lowest
+from igdoe.tuned.beam import PROBE_SHARE, PROVABLE_JOBS, BeamSearch, first_solution
 
 _REMOVALS = (6, 4, 8)
 # Shares of the time limit.

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from igdoe.baselines.tie_breaking import least_idle
 from igdoe.kernels.vectorised import insertion_makespans
 from igdoe.operators.contract import random_removal
 from igdoe.problem.times import Array
 from igdoe.search.construction import Placement, construct, earliest_best, insert, neh, neh_order
 from igdoe.search.loop import metropolis
 from igdoe.search.run import Run, Solution
-from igdoe.search.tie_breaking import least_idle
 
 _SIZES = (1, 2, 3)
 _EPISODE = 6

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from igdoe.data.grid import Line
 from igdoe.errors import InputError
+from igdoe.reading.grid import Line
 
 MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "inf", "-inf", "-", "?"}
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")

@@ -1,0 +1,1 @@
+"""The methods that the paper, or a classroom, compares with."""

@@ -1,0 +1,1 @@
+"""The benchmark sets: their generator, their bounds and their downloads."""

@@ -1,0 +1,1 @@
+"""What the `igdoe` and `scoe` commands share. Nothing here is about scheduling."""

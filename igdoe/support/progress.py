@@ -1,0 +1,32 @@
+"""The progress bar of a search."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from tqdm import tqdm
+
+import igdoe
+from igdoe.search.budget import DEFAULT_SECONDS
+from igdoe.search.run import Callback
+
+
+@contextmanager
+def progress_bar(arguments: argparse.Namespace) -> Iterator[Callback | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    iterations = arguments.max_iterations
+    seconds = arguments.time_limit or (None if iterations else DEFAULT_SECONDS)
+    with tqdm(total=100, bar_format="{percentage:3.0f}% |{bar:30}| {desc}", leave=False) as bar:
+
+        def show(progress: igdoe.Progress) -> None:
+            share = progress.elapsed / seconds if seconds else 0
+            share = max(share, progress.iteration / iterations if iterations else 0)
+            bar.set_description_str(
+                f"{progress.elapsed:.0f} s, makespan {progress.makespan}; Ctrl-C stops", False
+            )
+            bar.update(max(0, min(100, 100 * share) - bar.n))
+
+        yield show

@@ -24,7 +24,7 @@ print(igdoe.check_function(my_makespan), "cases agree with the reference")
 instance = igdoe.load("ta001")
 mine = my_neh(instance.times.tolist())
 print(igdoe.check(instance, mine, claimed=my_makespan(instance.times.tolist(), mine)))
-print("the same order as igdoe's NEH:", mine == igdoe.solve(instance, "neh").sequence)
+print("the same order as igdoe's NEH:", mine == igdoe.neh(instance))
 
 try:  # and this is what a bug looks like
     igdoe.check_function(lambda times, sequence: my_makespan(times, sequence[::-1]))

@@ -1,63 +1,86 @@
 """Permutation flow shop scheduling in pure NumPy.
 
-The names in `__all__` are the public interface. The modules behind them are there to be
-read, and are private: they may change.
+To learn the method, read `igdoe.reference`. The names in `__all__` are the public interface; the
+other modules are there to be read too, but are private and may change.
+
+>>> igdoe.solve([[6, 6], [8, 3], [1, 4]]).makespan  # a row per job, a column per machine
+18
 """
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from igdoe.benchmarks.taillard import generate
 from igdoe.errors import InputError, OperatorError
 from igdoe.problem.instance import Instance
-from igdoe.problem.schedule import Schedule
+from igdoe.problem.schedule import Operation, Schedule
 from igdoe.reading.load import load
-from igdoe.search.result import Progress, Result
+from igdoe.search.result import Event, OperatorCount, Progress, Result
 from igdoe.solving import solve
-from igdoe.steps import heads, makespan, tails
+from igdoe.steps import heads, insertion, local_search, lower_bound, makespan, neh, tails
 
-if TYPE_CHECKING:
-    from igdoe.output.plots import plot_convergence, plot_gantt
-    from igdoe.output.saving import save
-    from igdoe.output.text_chart import text_chart
-    from igdoe.validation.functions import check_function
-    from igdoe.validation.verdict import check
-
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "Event",
     "InputError",
     "Instance",
+    "Operation",
+    "OperatorCount",
     "OperatorError",
     "Progress",
     "Result",
     "Schedule",
+    "Verdict",
+    "bench",
     "check",
     "check_function",
+    "generate",
     "heads",
+    "insertion",
     "load",
+    "local_search",
+    "lower_bound",
     "makespan",
+    "neh",
     "plot_convergence",
     "plot_gantt",
+    "reference",
     "save",
     "solve",
     "tails",
     "text_chart",
 ]
 
-# Imported on first use, so that `import igdoe` stays quick.
-_LATER = {
-    "check": "validation.verdict",
-    "check_function": "validation.functions",
-    "plot_convergence": "output.plots",
-    "plot_gantt": "output.plots",
-    "save": "output.saving",
-    "text_chart": "output.text_chart",
-}
+# The rest is imported on first use, so that `import igdoe` stays quick. A type checker must not
+# see `__getattr__`, or it would accept any misspelt name.
+if TYPE_CHECKING:
+    from igdoe import reference
+    from igdoe.output.convergence import plot_convergence
+    from igdoe.output.gantt import plot_gantt
+    from igdoe.output.saving import save
+    from igdoe.output.text_chart import text_chart
+    from igdoe.study.bench import bench
+    from igdoe.validation.functions import check_function
+    from igdoe.validation.verdict import Verdict, check
+else:
+    _LATER = {
+        "Verdict": "validation.verdict",
+        "bench": "study.bench",
+        "check": "validation.verdict",
+        "check_function": "validation.functions",
+        "plot_convergence": "output.convergence",
+        "plot_gantt": "output.gantt",
+        "save": "output.saving",
+        "text_chart": "output.text_chart",
+    }
 
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
 
-def __getattr__(name: str) -> object:
-    if name not in _LATER:
-        raise AttributeError(f"module 'igdoe' has no attribute {name!r}")
-    return getattr(_import_module(f"igdoe.{_LATER[name]}"), name)
+        if name == "reference":
+            return import_module("igdoe.reference")
+        if name not in _LATER:
+            raise AttributeError(f"module 'igdoe' has no attribute {name!r}")
+        return getattr(import_module(f"igdoe.{_LATER[name]}"), name)
 
 
 def __dir__() -> list[str]:

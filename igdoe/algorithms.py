@@ -1,65 +1,99 @@
-"""Each algorithm that `solve` offers: its parts, its defaults, and the options that it takes."""
+"""Each algorithm that `solve` offers, and the options that it takes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import NamedTuple
 
-from igdoe.baselines.memetic import memetic
-from igdoe.baselines.qig import qig
+from igdoe.baselines.classical import cds, johnson, palmer
+from igdoe.baselines.descent import descent
 from igdoe.baselines.tie_breaking import least_idle
-from igdoe.operators import loading
-from igdoe.operators.contract import Operator, random_removal
+from igdoe.errors import InputError
+from igdoe.operators.contract import random_removal
 from igdoe.search.construction import neh
-from igdoe.search.local_search import descent, one_move
-from igdoe.search.loop import LocalSearch, Parts, iterated_greedy, paper_threshold
+from igdoe.search.local_search import one_move
+from igdoe.search.loop import Acceptance, LocalSearch, ig_doe
 from igdoe.search.run import Run
-from igdoe.tuned.beam import beam
-from igdoe.tuned.solver import tuned
+from igdoe.support.checks import require_amount, require_count
 
 
-def _neh(run: Run) -> None:
-    neh(run)
-
-
-def _neh_with_tie_breaking(run: Run) -> None:
-    neh(run, least_idle)
-
-
-def _ig_doe(
+def _ig(
     run: Run,
-    operators: Sequence[Operator] = (),
+    d: int = 4,
     temperature_factor: float = 0.4,
-    threshold: int | None = None,
+    accept: Acceptance | None = None,
     local_search: LocalSearch = one_move,
 ) -> None:
-    operators = operators or loading.load_operators(loading.shipped_folder(loading.DEFAULT))
-    threshold = threshold or paper_threshold(run.jobs)
-    parts = Parts(operators, temperature_factor, threshold, local_search)
-    iterated_greedy(run, run.warm_start or neh(run), parts)
+    ig_doe(run, [random_removal(d)], temperature_factor, None, accept, local_search)
 
 
-def _ig(run: Run, d: int = 4, temperature_factor: float = 0.4) -> None:
-    _ig_doe(run, [random_removal(d)], temperature_factor)
+def _later(module: str, function: str) -> Callable[..., object]:
+    """A search that is imported when it first runs, so that `import igdoe` stays quick."""
+    return lambda run, **options: getattr(import_module(module), function)(run, **options)
 
 
-def _ig_rs(run: Run, d: int = 4, temperature_factor: float = 0.4) -> None:
-    _ig_doe(run, [random_removal(d)], temperature_factor, local_search=descent)
+class Algorithm(NamedTuple):
+    """`search(run, **options)` leaves its result in the run."""
 
-
-@dataclass(frozen=True)
-class Algorithm:
-    search: Callable[..., None]
+    search: Callable[..., object]
+    summary: str
     options: tuple[str, ...] = ()
+    needs_limit: bool = True  # False for a construction, which ends by itself
 
+
+_LOOP = ("temperature_factor", "accept", "local_search")
+_ENSEMBLE = ("operators", "threshold", *_LOOP)
+_construction = partial(Algorithm, needs_limit=False)
 
 ALGORITHMS = {
-    "tuned": Algorithm(tuned, ("operators", "temperature_factor", "threshold", "workers")),
-    "beam": Algorithm(beam, ("workers",)),
-    "ig-doe": Algorithm(_ig_doe, ("operators", "temperature_factor", "threshold")),
-    "ig": Algorithm(_ig, ("d", "temperature_factor")),
-    "ig-rs": Algorithm(_ig_rs, ("d", "temperature_factor")),
-    "neh": Algorithm(_neh),
-    "neh-tb": Algorithm(_neh_with_tie_breaking),
-    "qig": Algorithm(qig, ("temperature_factor",)),
-    "memetic": Algorithm(memetic),
+    "tuned": Algorithm(
+        _later("igdoe.tuned.solver", "tuned"),
+        "the default: the best schedule in the time",
+        (*_ENSEMBLE, "workers"),
+    ),
+    "beam": Algorithm(
+        _later("igdoe.tuned.beam", "beam"), "the beam search of tuned, alone", ("workers",)
+    ),
+    "ig-doe": Algorithm(ig_doe, "the paper's Algorithm 1: it switches operators", _ENSEMBLE),
+    "ig": Algorithm(_ig, "the paper's baseline: random removal, one local move", ("d", *_LOOP)),
+    "ig-rs": Algorithm(
+        partial(_ig, local_search=descent),
+        "Ruiz and Stützle's iterated greedy, with a full descent",
+        ("d", *_LOOP),
+    ),
+    "qig": Algorithm(
+        _later("igdoe.baselines.qig", "qig"),
+        "iterated greedy that learns how many jobs to remove",
+        _LOOP[:2],
+    ),
+    "memetic": Algorithm(
+        _later("igdoe.baselines.memetic", "memetic"), "a genetic algorithm with annealing"
+    ),
+    "neh": _construction(neh, "insert the jobs, longest first, each at its best position"),
+    "neh-tb": _construction(partial(neh, place=least_idle), "NEH, with ties broken by idle time"),
+    "johnson": _construction(johnson, "optimal on two machines, and on some shops of three"),
+    "cds": _construction(cds, "Campbell, Dudek and Smith: Johnson's rule, m - 1 times"),
+    "palmer": _construction(palmer, "one sort, by Palmer's slope index"),
 }
 DEFAULT_ALGORITHM = "tuned"
+
+
+def checked_options(algorithm: str, /, **given: object) -> dict[str, object]:
+    """The options that were set. One that the algorithm would ignore is an error."""
+    if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
+        raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
+    options = {name: value for name, value in given.items() if value is not None}
+    for name, value in options.items():
+        if name not in ALGORITHMS[algorithm].options:
+            users = [key for key, other in ALGORITHMS.items() if name in other.options]
+            hint = f"; it applies to {', '.join(users)}" if users else ""
+            raise InputError(f"{algorithm} has no option {name}{hint}")
+        if name == "temperature_factor":
+            options[name] = require_amount(name, value)
+        elif name in ("threshold", "d", "workers"):
+            options[name] = require_count(name, value, 1)
+        elif name in ("accept", "local_search") and not callable(value):
+            raise InputError(f"{name} must be a function; got {value!r}")
+    if "accept" in options and "temperature_factor" in options:
+        raise InputError("accept replaces the rule that has temperature_factor; give one of them")
+    return options

@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class OperatorError(InputError):
-    """A destruction operator could not be loaded, raised, or returned something faulty."""
+    """A function of yours, such as an operator, could not be loaded, raised, or returned amiss."""

@@ -1,106 +1,129 @@
 """`igdoe.solve`: checks the arguments, runs one algorithm, and always returns a schedule."""
 
+from __future__ import annotations  # so that `help` shows the short names of types
+
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
-from typing import Any
 
-from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_options
 from igdoe.errors import InputError
-from igdoe.operators.contract import seeded_globals
-from igdoe.operators.loading import load_operators
+from igdoe.operators.loading import Operators, is_shipped, load_operators
+from igdoe.problem.instance import Source
 from igdoe.problem.times import as_sequence
 from igdoe.reading.load import as_instance
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
+from igdoe.search.parts import (
+    AcceptFunction,
+    LocalSearchFunction,
+    users_acceptance,
+    users_local_search,
+)
 from igdoe.search.result import Result
 from igdoe.search.run import Callback, Run
-from igdoe.support.checks import checked_seed, require_amount, require_count
+from igdoe.support.checks import checked_seed
+from igdoe.support.users_code import seeded_globals
 
 
 def solve(
-    instance: Any,
+    instance: Source,
     algorithm: str = DEFAULT_ALGORITHM,
     time_limit: float | None = None,
     max_iterations: int | None = None,
     seed: int | None = None,
-    operators: Any = None,
-    initial: Any = None,
+    operators: Operators | None = None,
+    initial: Iterable[int] | None = None,
     callback: Callback | None = None,
     *,
     temperature_factor: float | None = None,
     threshold: int | None = None,
     d: int | None = None,
+    accept: AcceptFunction | None = None,
+    local_search: LocalSearchFunction | None = None,
     workers: int | None = None,
     clock: str = "wall",
+    raise_on_interrupt: bool = False,
 ) -> Result:
     """Find a job order with a low makespan.
 
     Args:
         instance: an `Instance`, a benchmark name, a path, or any table of jobs x machines.
-        algorithm: "tuned", "beam", "ig-doe", "ig", "ig-rs", "qig", "memetic", "neh" or "neh-tb".
-        time_limit: seconds from this call. With no limit of either kind: 5, and none for "neh".
+        algorithm: a search: "tuned", "beam", "ig-doe", "ig", "ig-rs", "qig" or "memetic";
+            or a construction: "neh", "neh-tb", "johnson", "cds" or "palmer".
+        time_limit: seconds from this call. With no limit of either kind, a search gets 5.
         max_iterations: with a seed and no time limit, the run repeats exactly.
         seed: drawn if absent, and reported in the result.
         operators: functions, a folder of `.py` files (trusted code), or an ensemble's name.
         initial: a 0-based sequence to start from. The result is never worse.
         callback: gets a `Progress` after each iteration, and four times a second during longer
-            steps. Returning True stops the search, as Ctrl-C does.
+            steps. Returning True stops the search.
         temperature_factor: t of the paper's equation 6.
         threshold: iterations without a new best before the next operator takes over.
         d: how many jobs "ig" and "ig-rs" remove.
+        accept: `accept(candidate_makespan, current_makespan, rng)` says whether to go on from
+            the candidate, in place of equation 6.
+        local_search: `local_search(sequence, times, rng)` returns an order of all the jobs, in
+            place of the algorithm's own local search.
         workers: how many cores "tuned" and "beam" use; by default one.
         clock: "wall", or "cpu" for the CPU time of this process.
+        raise_on_interrupt: let Ctrl-C raise `KeyboardInterrupt`, so that it ends a loop of
+            calls. By default it ends this search only, which returns its best schedule.
+
+    Raises:
+        InputError: an argument cannot be used; `OperatorError` if your own function failed.
+
+    >>> result = igdoe.solve([[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]])
+    >>> result.makespan, result.optimal
+    (34, True)
     """
-    if time_limit is None and max_iterations is None and algorithm not in ("neh", "neh-tb"):
-        time_limit = DEFAULT_SECONDS
-    budget = Budget(time_limit, max_iterations, clock)
     options = checked_options(
         algorithm,
         operators=operators,
         temperature_factor=temperature_factor,
         threshold=threshold,
         d=d,
+        accept=accept,
+        local_search=local_search,
         workers=None if workers == 1 else workers,
     )
-    seed = checked_seed(seed)
+    if time_limit is None and max_iterations is None and ALGORITHMS[algorithm].needs_limit:
+        time_limit = DEFAULT_SECONDS
+    budget, seed = Budget(time_limit, max_iterations, clock), checked_seed(seed)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function; got {callback!r}")
     problem = as_instance(instance)
-    if initial is not None:
-        try:
-            initial = as_sequence(initial, len(problem.times), complete=True)
-        except InputError as error:
-            raise InputError(f"initial: {error}") from None
-
-    run = Run(problem, budget, seed, initial, callback)
     try:
-        with nullcontext() if operators is None else seeded_globals(seed):
-            if operators is not None:
-                options["operators"] = load_operators(operators)
-            workers = options.pop("workers", None)
-            search = partial(ALGORITHMS[algorithm].search, **options)
-            if workers:
-                from igdoe.tuned.team import search_as_team
+        start = None if initial is None else as_sequence(initial, len(problem.times), complete=True)
+    except InputError as error:
+        raise InputError(f"initial: {error}") from None
+    if accept is not None:
+        options["accept"] = users_acceptance(accept)
+    if local_search is not None:
+        options["local_search"] = users_local_search(local_search)
 
-                search_as_team(run, search, workers)
-            else:
-                search(run)
+    run = Run(problem, budget, seed, start, callback)
+    try:
+        if options.pop("workers", None) and workers:
+            from igdoe.tuned.team import search_as_team
+
+            if isinstance(operators, Iterator):  # every worker goes through them
+                operators = list(operators)
+            search_as_team(run, partial(_search, algorithm, operators, options), workers)
+        else:
+            _search(algorithm, operators, options, run)
     except KeyboardInterrupt:
         run.stop_reason = "interrupted"
+    if raise_on_interrupt and run.stop_reason == "interrupted":
+        raise KeyboardInterrupt
     return run.result(algorithm)
 
 
-def checked_options(algorithm: str, **given: Any) -> dict[str, Any]:
-    """The options that were set. One that the algorithm would ignore is an error."""
-    if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
-        raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
-    options = {name: value for name, value in given.items() if value is not None}
-    for name, value in options.items():
-        if name not in ALGORITHMS[algorithm].options:
-            users = [key for key, other in ALGORITHMS.items() if name in other.options]
-            hint = f"; it applies to {', '.join(users)}" if users else ""
-            raise InputError(f"{algorithm} has no option {name}{hint}")
-        if name == "temperature_factor":
-            options[name] = require_amount(name, value)
-        elif name != "operators":
-            options[name] = require_count(name, value, 1)
-    return options
+def _search(
+    algorithm: str, operators: Operators | None, options: dict[str, object], run: Run
+) -> None:
+    users_operators = operators is not None and not is_shipped(operators)
+    runs_users_code = users_operators or "accept" in options or "local_search" in options
+    with seeded_globals(run.seed) if runs_users_code else nullcontext():
+        if operators is not None:  # loading runs the files' top-level code, which may draw too
+            options = {**options, "operators": load_operators(operators)}
+        ALGORITHMS[algorithm].search(run, **options)

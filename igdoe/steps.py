@@ -1,41 +1,138 @@
-"""The kernels as users call them: any matrix, checked input, tables by position."""
+"""The paper's steps, vectorised and with checked input, for other people's code.
 
-from typing import Any
+Each has a twin of the same name in `igdoe.reference`. `times` is an `Instance`, a DataFrame, or
+any table of jobs x machines. A sequence holds distinct 0-based jobs, and may be partial.
+"""
 
-import numpy as np
+from __future__ import annotations  # so that `help` shows the short names of types
 
+import os
+from collections.abc import Iterable
+
+from igdoe.errors import InputError
 from igdoe.kernels import vectorised
-from igdoe.problem.instance import Instance
-from igdoe.problem.times import Array, Ticks, as_sequence, as_times, to_ticks
+from igdoe.problem import bounds
+from igdoe.problem.instance import Instance, Source
+from igdoe.problem.times import Array, Table, Ticks, as_sequence, as_times, to_ticks
 from igdoe.reading.load import as_instance, is_frame
+from igdoe.search import construction
+from igdoe.search.budget import Budget
+from igdoe.search.local_search import one_move
+from igdoe.search.run import Run
+from igdoe.support.checks import require_count
 
 
-def _prepare(times: Any, sequence: Any) -> tuple[Ticks, Array]:
-    # Never a name or a path: sandboxed code calls these functions too.
+def _prepare(times: Instance | Table, sequence: Iterable[int]) -> tuple[Ticks, Array]:
+    # Never a name or a path: these run in inner loops, and sandboxed code calls them.
+    if isinstance(times, str | os.PathLike):
+        raise InputError("times must be a table; igdoe.load reads a benchmark's name or a file")
     named = isinstance(times, Instance) or is_frame(times)
     matrix = as_instance(times).times if named else as_times(times)
     return to_ticks(matrix), as_sequence(sequence, len(matrix))
 
 
-def heads(times: Any, sequence: Any) -> Array:
-    """`heads[k, i]`: when the job at position k leaves machine i.
+def heads(times: Instance | Table, sequence: Iterable[int]) -> Array:
+    """`heads[k, i]`: when the job at position k leaves machine i (equations 1 to 4).
 
-    `times` is jobs x machines, or an `Instance`. `sequence` holds distinct 0-based jobs, and
-    may be partial.
+    Args:
+        times: jobs x machines.
+        sequence: 0-based jobs; it may be partial.
+
+    >>> igdoe.heads([[6, 6], [8, 3]], [1, 0]).tolist()
+    [[8, 11], [14, 20]]
     """
     ticks, order = _prepare(times, sequence)
-    return np.asarray(ticks.to_time(vectorised.heads(ticks.matrix, order).T))
+    return ticks.to_times(vectorised.heads(ticks.matrix, order).T)
 
 
-def tails(times: Any, sequence: Any) -> Array:
-    """`tails[k, i]`: the least time from the start of position k on machine i to the end."""
+def tails(times: Instance | Table, sequence: Iterable[int]) -> Array:
+    """`tails[k, i]`: the least time from the start of position k on machine i to the end.
+
+    The arguments are those of `heads`.
+
+    >>> igdoe.tails([[6, 6], [8, 3]], [1, 0]).tolist()
+    [[20, 9], [12, 6]]
+    """
     ticks, order = _prepare(times, sequence)
-    mirrored = vectorised.heads(ticks.matrix[:, ::-1], order[::-1])
-    return np.asarray(ticks.to_time(mirrored[::-1, ::-1].T))
+    backwards = vectorised.heads(ticks.matrix[:, ::-1], order[::-1])
+    return ticks.to_times(backwards[::-1, ::-1].T)
 
 
-def makespan(times: Any, sequence: Any) -> float:
-    """When the last job of `sequence` leaves the last machine; an `int` for integer times."""
+def makespan(times: Instance | Table, sequence: Iterable[int]) -> float:
+    """When the last job leaves the last machine (equation 5); an `int` for integer times.
+
+    The arguments are those of `heads`.
+
+    >>> igdoe.makespan([[6, 6], [8, 3]], [1, 0])
+    20
+    """
     ticks, order = _prepare(times, sequence)
-    value: float = ticks.to_time(vectorised.makespan(ticks.matrix, order))
-    return value
+    return ticks.to_time(vectorised.makespan(ticks.matrix, order))
+
+
+def insertion(times: Instance | Table, sequence: Iterable[int], job: int) -> Array:
+    """The makespan with `job` at each position of `sequence`, by Taillard's acceleration.
+
+    Args:
+        times: jobs x machines.
+        sequence: 0-based jobs, without `job`.
+        job: the one to insert. Entry k of the result has it before `sequence[k]`.
+
+    >>> igdoe.insertion([[6, 6], [8, 3]], [0], job=1).tolist()
+    [20, 17]
+    """
+    ticks, order = _prepare(times, sequence)
+    jobs = len(ticks.matrix)
+    if require_count("job", job, 0) >= jobs:
+        raise InputError(f"job {job} is out of range: jobs count from 0 to {jobs - 1}")
+    if job in order:
+        raise InputError(f"job {job} is in the sequence already; take it out first")
+    return ticks.to_times(vectorised.insertion_makespans(ticks.matrix, order, job))
+
+
+def neh(times: Source) -> list[int]:
+    """The sequence that NEH builds: longest job first, each at its earliest best position.
+
+    `times` is anything that `solve` takes.
+
+    >>> igdoe.neh([[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]])
+    [0, 2, 3, 1]
+    """
+    run = _unlimited_run(times)
+    solution = construction.neh(run)
+    if run.stop_reason == "interrupted":  # a search would keep what it has; this is not NEH's
+        raise KeyboardInterrupt
+    return list(solution.sequence.tolist())
+
+
+def local_search(times: Source, sequence: Iterable[int]) -> list[int]:
+    """The paper's local search: reinsert the first job that gains by it, and return.
+
+    Call it until nothing changes to reach a local optimum.
+
+    Args:
+        times: anything that `solve` takes.
+        sequence: 0-based jobs; it may be partial.
+
+    >>> igdoe.local_search([[6, 6], [8, 3]], [1, 0])
+    [0, 1]
+    """
+    run = _unlimited_run(times)
+    solution = run.evaluate(as_sequence(sequence, run.jobs))
+    return list(one_move(run, solution).sequence.tolist())
+
+
+def lower_bound(times: Source) -> float:
+    """A makespan that no order can beat: the larger of a machine bound and a job bound.
+
+    `times` is anything that `solve` takes.
+
+    >>> igdoe.lower_bound([[6, 6], [8, 3]])
+    17
+    """
+    ticks = to_ticks(as_instance(times).times)
+    return ticks.to_time(bounds.lower_bound(ticks.matrix))
+
+
+def _unlimited_run(times: Source) -> Run:
+    return Run(as_instance(times), Budget(None, None), seed=0)

@@ -1,31 +1,31 @@
 """`Sandbox`: the warm pool, as programs use it."""
 
+from __future__ import annotations  # so that `help` shows the short names of types
+
+from collections.abc import Callable
 from concurrent.futures import wait
-from typing import Any, Self
+from typing import Self
 
 import igdoe
-from igdoe.problem.bounds import lower_bound
-from igdoe.problem.times import to_ticks
-from igdoe.reading.load import as_instance
-from igdoe.search.budget import DEFAULT_SECONDS, Budget
-from igdoe.search.result import OperatorCount
-from igdoe.solving import checked_options
+from igdoe.search.seam import DEFAULT_SECONDS, Budget
 from igdoe.support.checks import checked_seed, require_amount, require_count
-from igdoe.support.instances import load_many
+from igdoe.support.instances import Source, Sources, as_instances
 from igdoe.support.limits import Limits
 from igdoe.support.processes import cores
-from sandbox.evolution.coeval import CoEval, Plan, Score
+from sandbox.evolution.coeval import CoEval, Plan, Score, Store, check_search_options
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (
     HALT,
     KILL,
     Caps,
+    Codes,
     InvalidOperatorError,
     Task,
     as_codes,
     function_of,
 )
 
+ALGORITHMS = ("ig-doe", "tuned")
 DEFAULT_INSTANCES = ("ta041", "ta051", "ta052", "ta081")
 DEFAULT_ITERATIONS, DEFAULT_RUNS = 600, 2
 
@@ -72,10 +72,16 @@ class Sandbox:
         """End every run and every worker."""
         self._dispatcher.close()
 
-    def _coeval(self, **options: Any) -> CoEval:
-        return CoEval(self._dispatcher, **options)
+    def _coeval(
+        self,
+        store: Store | None = None,
+        target: str = "destroy",
+        progress: bool = False,
+        cancelled: Callable[[], bool] = lambda: False,
+    ) -> CoEval:
+        return CoEval(self._dispatcher, store, target, progress, cancelled)
 
-    def check(self, operator: Any, *, target: str = "destroy") -> Score:
+    def check(self, operator: Codes, *, target: str = "destroy") -> Score:
         """Try one operator alone on a few small instances. `target` may be "local-search"."""
         codes = as_codes(operator)
         if len(codes) != 1:
@@ -84,9 +90,9 @@ class Sandbox:
 
     def evaluate(
         self,
-        candidates: Any,
-        ensemble: Any = (),
-        instances: Any = DEFAULT_INSTANCES,
+        candidates: Codes,
+        ensemble: Codes = (),
+        instances: Sources = DEFAULT_INSTANCES,
         *,
         runs: int = DEFAULT_RUNS,
         ms_per_nm: float | None = None,
@@ -99,7 +105,12 @@ class Sandbox:
     ) -> list[Score]:
         """CoEval: a score for each candidate, appended to `ensemble`. Times are CPU time.
 
-        `instances` is a list of names, sets, paths, `Instance`s or matrices.
+        Args:
+            instances: a list of names, sets, paths, `Instance`s or matrices.
+            runs: on each instance, with the seeds `seed`, `seed + 1` and so on.
+            ms_per_nm, time_limit, max_iterations: the budget of a run; by default 600 iterations.
+            threshold, temperature_factor: as for `igdoe.solve`.
+            progress: show a bar on a terminal.
         """
         problems = as_instances(instances)
         limits = limits_or_default(ms_per_nm, time_limit, max_iterations)
@@ -109,8 +120,8 @@ class Sandbox:
 
     def solve(
         self,
-        instance: Any,
-        operators: Any,
+        instance: Source,
+        operators: Codes,
         algorithm: str = "ig-doe",
         time_limit: float | None = None,
         max_iterations: int | None = None,
@@ -127,15 +138,16 @@ class Sandbox:
         """
         if time_limit is None and max_iterations is None:
             time_limit = DEFAULT_SECONDS
-        Budget(time_limit, max_iterations, clock)
+        Budget(time_limit, max_iterations, clock)  # bad limits are refused here, not in a worker
         codes = tuple(as_codes(operators))
         if not codes:
             raise igdoe.InputError("the list of operators is empty")
         if function_of(target) != "destroy" and (len(codes), algorithm) != (1, "ig-doe"):
             raise igdoe.InputError("a local search is one file, and runs with ig-doe's loop")
-        options = {"threshold": threshold, "temperature_factor": temperature_factor}
-        checked_options(algorithm, operators=codes, **options)
-        problem = as_instance(instance)
+        if algorithm not in ALGORITHMS:
+            raise igdoe.InputError(f"{algorithm!r} takes no operators; choose ig-doe or tuned")
+        check_search_options(threshold, temperature_factor)
+        problem = instance if isinstance(instance, igdoe.Instance) else igdoe.load(instance)
         seed = checked_seed(seed)
         task = Task(
             codes,
@@ -163,11 +175,11 @@ class Sandbox:
         if outcome.fault:
             raise InvalidOperatorError(outcome.fault)
 
-        ticks = to_ticks(problem.times)
-        bound = ticks.to_time(lower_bound(ticks.matrix))
+        bound = igdoe.lower_bound(problem)
         # A claim of optimality counts only if it can be verified here.
         limited = outcome.stop_reason in ("time limit", "iteration limit")
-        reason = "interrupted" if interrupted else outcome.stop_reason if limited else "finished"
+        reason = outcome.stop_reason if limited else "finished"
+        reason = "interrupted" if interrupted else reason
         return igdoe.Result(
             outcome.sequence,
             outcome.makespan,
@@ -177,21 +189,14 @@ class Sandbox:
             outcome.iterations,
             outcome.runtime,
             seed,
-            tuple(OperatorCount(c.name, *n) for c, n in zip(codes, outcome.counts, strict=True)),
+            tuple(
+                igdoe.OperatorCount(c.name, *n) for c, n in zip(codes, outcome.counts, strict=True)
+            ),
             tuple(outcome.trace),
             problem,
         )
 
 
-def as_instances(items: Any) -> list[igdoe.Instance]:
-    listed = items if isinstance(items, list | tuple) else [items]
-    return [
-        instance
-        for item in listed
-        for instance in (load_many([item]) if isinstance(item, str) else [as_instance(item)])
-    ]
-
-
-def limits_or_default(*given: Any) -> Limits:
-    unset = all(value is None for value in given)
-    return Limits(max_iterations=DEFAULT_ITERATIONS) if unset else Limits(*given)
+def limits_or_default(ms: float | None, seconds: float | None, iterations: int | None) -> Limits:
+    unset = ms is None and seconds is None and iterations is None
+    return Limits(max_iterations=DEFAULT_ITERATIONS) if unset else Limits(ms, seconds, iterations)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 ROOT = Path(__file__).parents[1]
 RANDOM_TWO = "def destroy(sequence, times, rng):\n    return rng.permutation(sequence)[:2]\n"
@@ -90,3 +91,13 @@ def serving(handler):
     finally:
         server.shutdown()
         server.server_close()
+
+
+TWO_DIGITS = st.integers(0, 99)
+
+
+@st.composite
+def cases(draw, cells=TWO_DIGITS, most=7):
+    jobs, machines = draw(st.integers(1, most)), draw(st.integers(1, 5))
+    row = st.lists(cells, min_size=machines, max_size=machines)
+    return draw(st.lists(row, min_size=jobs, max_size=jobs)), draw(st.permutations(range(jobs)))

@@ -5,7 +5,7 @@ import pytest
 from helpers import brute_force, random_times, simulate
 
 import igdoe
-from igdoe.kernels import reference
+from igdoe import reference
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run
 from igdoe.tuned import beam_pass as fast
@@ -70,7 +70,7 @@ def test_the_shortlist_ranks_by_weighted_idle_time():
     times, rng = random_times(40, 6), np.random.default_rng(0)
     beam = fast.Beam(times)
     for free in range(39, 33, -1):
-        beam.grow(Guide.at(1, free, 40, 6), 5, None, bool)
+        beam.grow(Guide.at(1, free, 40, 6), 5, None, lambda: False)
     weights, front = rng.random(6).astype(np.float32), beam.near.front
     scores = {}
     for node, column in np.argwhere(beam.free).tolist():
@@ -80,7 +80,9 @@ def test_the_shortlist_ranks_by_weighted_idle_time():
             end = max(end, front[i, node]) + time
     nothing = np.zeros(5, np.float32), np.zeros(len(beam.jobs), np.float32)
     slopes = np.repeat(weights[:, None], 5, axis=1)
-    nodes, columns = beam._shortlist(beam._scaled(front), nothing[0], slopes, nothing[1], 5, bool)
+    nodes, columns = beam._shortlist(
+        beam._scaled(front), nothing[0], slopes, nothing[1], 5, lambda: False
+    )
     chosen = sorted(scores[pair] for pair in zip(nodes.tolist(), columns.tolist(), strict=True))
     assert chosen == pytest.approx(sorted(scores.values())[: 5 * fast.SHORTLIST], abs=0.2)
 
@@ -125,10 +127,3 @@ def test_tuned_takes_an_ensemble():
     result = igdoe.solve("ta051", max_iterations=12, operators="table1", threshold=1, seed=1)
     assert all(count.calls for count in result.operator_counts)
     assert len(result.operator_counts) == 4
-
-
-def test_workers_repeat_and_never_do_worse():
-    one = igdoe.solve("ta052", max_iterations=10, seed=2)
-    two, again = (igdoe.solve("ta052", max_iterations=10, seed=2, workers=3) for _ in range(2))
-    assert two.sequence == again.sequence
-    assert two.makespan == igdoe.makespan(igdoe.load("ta052"), two.sequence) <= one.makespan

@@ -5,7 +5,7 @@ import pytest
 from helpers import ROOT, random_times, simulate
 
 import igdoe
-from igdoe.kernels import reference
+from igdoe import reference
 
 TIMES = random_times(6, 4, seed=2)
 ORDER = [3, 0, 5, 1, 2, 4]
@@ -82,11 +82,11 @@ def test_the_command(igdoe_cli, tmp_path):
 
 def test_check_function_passes_right_functions():
     def best(times, sequence, job):
-        makespans = reference.insertion_makespans(times, sequence, job)
+        makespans = reference.insertion(times, sequence, job)
         return int(np.argmin(makespans)), min(makespans)
 
     assert igdoe.check_function(simulate) > 400
-    assert igdoe.check_function(reference.insertion_makespans, "insertion") > 300
+    assert igdoe.check_function(reference.insertion, "insertion") > 300
     assert igdoe.check_function(best, "insertion") > 300
 
 
@@ -95,7 +95,7 @@ def test_check_function_shows_the_smallest_failing_case():
         igdoe.check_function(lambda times, sequence: simulate(times, sequence[::-1]))
     assert "expected 1, got 2" in str(caught.value) or "expected 2, got 1" in str(caught.value)
     with pytest.raises(AssertionError, match=r"job = \d"):
-        igdoe.check_function(lambda *a: reference.insertion_makespans(*a)[:-1], "insertion")
+        igdoe.check_function(lambda *a: reference.insertion(*a)[:-1], "insertion")
 
 
 def test_our_record_schedules_beat_the_best_known(data):

@@ -4,9 +4,11 @@ import doctest
 import re
 import shutil
 
+import nbformat
 import pytest
 from chat_server import chat_server, scripted
 from helpers import ROOT, run_python
+from nbclient import NotebookClient
 
 import igdoe
 
@@ -16,10 +18,37 @@ SCRIPTS = sorted({*(ROOT / "examples").glob("*.py")} - {ROOT / "examples/service
 EXPERIMENTS = ROOT / "examples/experiments"
 
 
+PRINTED = {
+    "compare_algorithms.py": r"neh +6541  6.00 %.*tuned +6[1-4]\d\d ",
+    "own_csv.py": r"makespan +380 \(proven optimal\)",
+    "own_operator.py": r"^3955\nlongest_waits: \d+ calls",
+    "quick_solve.py": r"makespan +3[89]\d\d\n",
+    "use_the_sandbox.py": r"random - ARPD 2.73.*kind='forbidden'.*kind='timeout'",
+    "validate_baseline.py": r"456 cases agree.*1286 holds.*NEH: True.*expected \d, got \d",
+}
+
+
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.name)
 def test_example(script, tmp_path):
     done = run_python(script, cwd=tmp_path)
-    assert (done.returncode, bool(done.stdout)) == (0, True), done.stderr
+    assert re.search(PRINTED[script.name], done.stdout, re.S), done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("lesson.ipynb", ["In-out table: makespan 24", "switches"]),
+        ("build_your_own_ig.ipynb", ["same path: True"]),
+    ],
+)
+def test_notebook(name, shown, tmp_path, monkeypatch):
+    """Their cells assert values too."""
+    monkeypatch.delenv("MPLBACKEND")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    notebook = nbformat.read(ROOT / "examples" / name, 4)
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = str([cell.get("outputs") for cell in notebook.cells])
+    assert [text for text in [*shown, "text/html", "image/png"] if text not in outputs] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: f"{path.parent.name}/{path.name}")

@@ -3,11 +3,12 @@
 The journal's replies come from the scripted server.
 """
 
+import pickle
 import shutil
 
 import pytest
 from chat_server import chat_server
-from helpers import ROOT
+from helpers import ROOT, run_python
 
 import igdoe
 from igdoe.study.rows import read_rows
@@ -37,3 +38,19 @@ def test_a_run_folder_resumes_with_nothing_left_to_do(scoe_cli, tmp_path):
     assert server.bodies == []
     assert (tmp_path / "journal.jsonl").read_bytes() == (V1 / "journal.jsonl").read_bytes()
     assert igdoe.solve("ta021", max_iterations=1, operators=tmp_path / "ensemble").iterations == 1
+
+
+def test_a_program_for_the_first_release_prints_what_it_printed_then(tmp_path):
+    done = run_python(V1 / "program.py", cwd=tmp_path)
+    assert done.stdout == (V1 / "program.txt").read_text(), done.stderr
+
+
+def test_pickles():
+    names = ("instance", "result", "schedule")
+    instance, result, schedule = (pickle.loads((V1 / f"{n}.pickle").read_bytes()) for n in names)
+    assert instance.times.tolist() == [[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]]
+    assert (result.jobs, result.trace[-1].makespan) == (["D", "C", "A", "B"], 34)
+    assert "34 (proven optimal)" in str(result)
+    assert result.to_dict()["instance"] == "tiny"
+    assert schedule.idle_time.tolist() == [5, 12, 24]
+    assert not any(a.flags.writeable for a in (instance.times, result.instance.times, schedule.end))

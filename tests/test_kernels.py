@@ -3,24 +3,16 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from helpers import brute_force, random_times, simulate
+from helpers import brute_force, cases, random_times, simulate
 from hypothesis import given
 from hypothesis import strategies as st
 
 import igdoe
-from igdoe.kernels import reference, vectorised
+from igdoe import reference
+from igdoe.kernels import vectorised
 from igdoe.kernels.batched import BatchedKernel
 from igdoe.problem.bounds import lower_bound
 from igdoe.problem.times import as_times
-
-TWO_DIGITS = st.integers(0, 99)
-
-
-@st.composite
-def cases(draw, cells=TWO_DIGITS, most=7):
-    jobs, machines = draw(st.integers(1, most)), draw(st.integers(1, 5))
-    row = st.lists(cells, min_size=machines, max_size=machines)
-    return draw(st.lists(row, min_size=jobs, max_size=jobs)), draw(st.permutations(range(jobs)))
 
 
 def assert_all_kernels_agree(times, order):
@@ -34,7 +26,7 @@ def assert_all_kernels_agree(times, order):
     for lane, at in enumerate(positions):
         job, rest = order[at], order[:at] + order[at + 1 :]
         expected = [simulate(times, [*rest[:k], job, *rest[k:]]) for k in range(len(order))]
-        assert reference.insertion_makespans(times, rest, job) == expected
+        assert reference.insertion(times, rest, job) == expected
         fast = vectorised.insertion_makespans(ticks, np.delete(sequence, at), job)
         assert fast.tolist() == expected
         if batch is not None:

@@ -1,10 +1,13 @@
 import csv
 import json
 import os
+import warnings
 
 import matplotlib.pyplot as plt
+import openpyxl
+import pandas as pd
 import pytest
-from helpers import random_times, simulate
+from helpers import ROOT, random_times, simulate
 
 import igdoe
 
@@ -14,8 +17,9 @@ NAMES = ["=1+1", "$x$", r"$\bad{$", "ü", "'q"]
 @pytest.fixture
 def result():
     instance = igdoe.Instance(random_times(5, 3) / 10, "$a$", NAMES, ["@cut", "_weld", "$"])
-    yield igdoe.solve(instance, "ig-doe", max_iterations=9, threshold=2, seed=1, operators="table1")
-    plt.close("all")
+    return igdoe.solve(
+        instance, "ig-doe", max_iterations=9, threshold=2, seed=1, operators="table1"
+    )
 
 
 def test_a_schedule_is_feasible_and_its_critical_path_has_no_pause():
@@ -45,6 +49,124 @@ def test_saved_schedules_read_back(result, tmp_path, suffix):
         newer = text.replace(",1\n", ",2\n")
     with pytest.raises(igdoe.InputError, match="format version"):
         igdoe.check(result.instance, newer)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json", ".xlsx"])
+def test_a_schedule_saves_by_itself(result, tmp_path, suffix):
+    path = tmp_path / f"plan{suffix}"
+    igdoe.save(igdoe.Schedule(result.instance, NAMES[::-1]), path)
+    verdict = igdoe.check(result.instance, path)
+    assert (verdict.ok, verdict.sequence) == (True, [4, 3, 2, 1, 0])
+    if suffix == ".xlsx":
+        cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
+        assert {cell.data_type for cell in cells} == {"n", "s"}
+        assert "=1+1" in [cell.value for cell in cells]
+
+
+def test_what_an_exercise_asks_for():
+    frame = pd.DataFrame({"Cut": [0.6, 0.8], "Weld": [0.6, 0.3]}, index=["Oak chair", "Desk"])
+    for sequence in ([1, 0], ["Desk", "Oak chair"], "Desk, Oak chair", iter([1, 0])):
+        schedule = igdoe.Schedule(frame, sequence)
+        assert [list(row.values()) for row in schedule.in_out_table()] == [
+            ["Desk", 0, 0.8, 0.8, 1.1],
+            ["Oak chair", 0.8, 1.4, 1.4, 2],
+        ]
+    assert (schedule.idle_time.tolist(), schedule.total_flow_time) == ([0.6, 1.1], 3.1)
+    assert schedule.utilisation == pytest.approx([0.7, 0.45])
+    assert str(schedule).splitlines()[2:] == [
+        "Desk         0.0-0.8  0.8-1.1",
+        "Oak chair    0.8-1.4  1.4-2.0",
+        "idle time        0.6      1.1",
+        "utilisation   70.0 %   45.0 %",
+    ]
+    for wrong, fault in (
+        (["Desk"], "'Oak chair' is missing"),
+        (["Desk", "x"], "not in the"),
+        ("Desk", "missing"),
+    ):
+        with pytest.raises(igdoe.InputError, match=fault):
+            igdoe.Schedule(frame, wrong)
+
+
+def test_check_draws_and_saves(igdoe_cli, tmp_path):
+    files = ["--gantt", tmp_path / "plan.png", "--out", tmp_path / "plan.xlsx"]
+    status, _, err = igdoe_cli("check", ROOT / "instances/tiny.csv", "A B C", *files)
+    assert (status, "no file was written" in err, os.listdir(tmp_path)) == (1, True, [])
+    status, out, _ = igdoe_cli("check", ROOT / "instances/tiny.csv", "A B C D", *files)
+    assert (status, "total flow time 101" in out, len(os.listdir(tmp_path))) == (0, True, 2)
+
+
+def test_explain(igdoe_cli):
+    def explained(*options):
+        return igdoe_cli("solve", ROOT / "instances/tiny.csv", "--explain", *options)[1]
+
+    out = explained("--algorithm", "neh")
+    assert "D (19), C (15), A (14), B (13)" in out
+    assert "insert C: by position [25] 27 -> C D" in out
+    assert "C (-2), A (-8), B (-12), D (-16)" in explained("--algorithm", "palmer")
+    assert "the makespan is 34:\n  D (18, 10), C (10, 9)" in explained("--algorithm", "cds")
+    out = igdoe_cli(
+        "solve", "ta021", *"--explain --algorithm ig --seed 1 --max-iterations 30".split()
+    )[1]
+    steps = []
+    igdoe.solve("ta021", "ig", None, 30, 1, callback=lambda p: p.removed and steps.append(p))
+    assert out.count("\nIteration") == 30
+    assert out.count("rejected") == sum(not step.accepted for step in steps) > 0
+    assert f"remove {' '.join(str(job + 1) for job in steps[-1].removed)}, which" in out
+    assert json.loads(explained("--json"))["makespan"] == 34
+    assert "up to 20 jobs" in igdoe_cli("solve", "ta051", "--explain")[2]
+
+
+def test_a_job_keeps_its_colour():
+    def colours(sequence):
+        ax = igdoe.plot_gantt(igdoe.Schedule(random_times(len(sequence), 1), sequence))
+        return dict(zip(sequence, map(tuple, ax.collections[0].get_facecolors()), strict=True))
+
+    for jobs in (list(range(12)), list(range(200))):
+        assert colours(jobs) == colours(jobs[::-1])
+        assert len(set(colours(jobs).values())) == len(jobs)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [[f"Customer order for the north hall {k} of this week, oak" for k in "abc"], ["A", "B", "C"]],
+)
+def test_long_names_and_narrow_bars_get_a_key(names):
+    instance = igdoe.Instance([[900, 900], [1, 1], [900, 1]], jobs=names)
+    labels = [
+        text.get_text()
+        for text in igdoe.plot_gantt(igdoe.Schedule(instance, names)).get_legend().texts
+    ]
+    assert [label[0].upper() for label in labels[:3]] == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("jobs", [5, 30, 500])
+def test_the_legend_covers_nothing(jobs):
+    instance = igdoe.Instance(
+        random_times(jobs, 20), jobs=[f"a long name, number {k}" for k in range(jobs)]
+    )
+    ax = igdoe.plot_gantt(igdoe.solve(instance, "palmer"))
+    ax.figure.canvas.draw()
+    legend = ax.get_legend().get_window_extent()
+    assert 0 <= legend.y0 < legend.y1 <= ax.xaxis.get_tightbbox().y0
+    assert 0 <= legend.x0 < legend.x1 <= ax.figure.bbox.x1
+
+
+def test_a_missing_font_gives_one_note(tmp_path):
+    rare = [chr(0x17000 + k) for k in range(5)]  # Tangut
+    instance = igdoe.Instance(random_times(3, 2), rare[0], rare[:3], rare[3:])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ax = igdoe.plot_gantt(igdoe.solve(instance))
+        ax.figure.savefig(tmp_path / "plan.png")
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert (len(caught), labels) in [(1, ["machine 1", "machine 2"]), (0, rare[3:])]
+
+
+def test_the_text_chart_keeps_the_letters_of_jobs():
+    instance = igdoe.Instance([[1], [1], [1], [1]], jobs=["A", "Job B", "C", "Rush"])
+    lines = igdoe.text_chart(igdoe.Schedule(instance, [3, 2, 1, 0]), width=4).splitlines()
+    assert (lines[0], lines[-1]) == ("1 |DCBA|", "D=Rush  B=Job B")
 
 
 def test_a_failed_write_keeps_the_old_file(result, tmp_path, monkeypatch):

@@ -1,17 +1,17 @@
-"""The fast path against the pseudocode, and the baselines against known values."""
+"""The fast path against `igdoe.reference`, and the baselines against known values."""
 
-import csv
+import re
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
-import pseudocode
 import pytest
-from helpers import random_times
+from helpers import random_times, simulate
 
 import igdoe
+from igdoe import reference
 from igdoe.baselines.memetic import crossover
 from igdoe.baselines.qig import Learner
-from igdoe.operators.contract import random_removal
 from igdoe.operators.loading import SHIPPED, load_operators
 from igdoe.search.budget import Budget
 from igdoe.search.loop import paper_threshold
@@ -20,7 +20,7 @@ from igdoe.search.run import Run
 
 @pytest.mark.parametrize("ensemble", SHIPPED)
 @pytest.mark.parametrize(("jobs", "machines", "high"), [(9, 6, 100), (14, 8, 6), (24, 7, 100)])
-def test_ig_doe_visits_the_pseudocodes_solutions(ensemble, jobs, machines, high):
+def test_ig_doe_visits_the_references_solutions(ensemble, jobs, machines, high):
     times, operators, seen = random_times(jobs, machines, 3, high), load_operators(ensemble), {}
     result = igdoe.solve(
         times,
@@ -32,7 +32,10 @@ def test_ig_doe_visits_the_pseudocodes_solutions(ensemble, jobs, machines, high)
         callback=lambda p: seen.setdefault(p.iteration, (p.operator, p.current_sequence)),
     )
     functions = [operator.function for operator in operators]
-    best, path = pseudocode.ig_doe(times.tolist(), functions, 0.4, 4, 60, 7)
+    path = []
+    best = reference.ig_doe(
+        times.tolist(), functions, 60, 7, 0.4, 4, lambda *step: path.append(step)
+    )
     assert [seen[k] for k in range(1, 61)] == [(operators[k].name, pi) for k, pi in path]
     assert result.sequence == best
     switches = [at for at, (a, b) in enumerate(pairwise(path), 1) if a[0] != b[0]]
@@ -42,29 +45,71 @@ def test_ig_doe_visits_the_pseudocodes_solutions(ensemble, jobs, machines, high)
     assert [count.calls for count in result.operator_counts] == calls
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "search"),
-    [("ig", pseudocode.local_search), ("ig-rs", pseudocode.ruiz_stuetzle_search)],
-)
-def test_the_classical_forms_follow_their_pseudocode(algorithm, search):
-    times, seen = random_times(20, 8), {}
-    igdoe.solve(
-        times,
-        algorithm,
-        max_iterations=20,
-        seed=1,
-        d=3,
-        temperature_factor=2,
-        callback=lambda p: seen.setdefault(p.iteration, p.current_sequence),
-    )
-    _, path = pseudocode.ig_doe(times.tolist(), [random_removal(3).function], 2, 9, 20, 1, search)
-    assert [seen[k] for k in range(1, 21)] == [pi for _, pi in path]
+def plain_descent(sequence, times, rng):
+    """Ruiz and Stützle's local search."""
+    times, sequence, improved = times.tolist(), sequence.tolist(), True
+    while improved:
+        improved = False
+        for job in rng.permutation(sequence).tolist():
+            moved = reference.insert_best(times, [other for other in sequence if other != job], job)
+            if simulate(times, moved) < simulate(times, sequence):
+                sequence, improved = moved, True
+    return sequence
 
 
-def test_neh_on_all_of_taillard(data):
-    rows = list(csv.DictReader((data / "neh_taillard.csv").read_text().splitlines()))
-    assert len(rows) == 120
-    assert [igdoe.solve(r["name"], "neh").makespan for r in rows] == [int(r["neh"]) for r in rows]
+def path_of(times, algorithm, **options):
+    seen = {}
+
+    def watch(progress):
+        seen.setdefault(progress.iteration, progress.current_sequence)
+
+    igdoe.solve(times, algorithm, max_iterations=20, seed=1, callback=watch, **options)
+    return [seen[k] for k in range(1, 21)]
+
+
+def test_ig_is_the_reference_with_random_removal():
+    times, path = random_times(20, 8), []
+    operators = [reference.random_removal(3)]
+    reference.ig_doe(times.tolist(), operators, 20, 1, 2, None, lambda _, pi: path.append(pi))
+    assert path_of(times, "ig", d=3, temperature_factor=2) == path
+
+
+def test_ig_rs_is_ig_with_a_plain_descent():
+    times = random_times(20, 8)
+    assert path_of(times, "ig-rs") == path_of(times, "ig", local_search=plain_descent)
+    assert path_of(times, "ig-rs") != path_of(times, "ig")
+
+
+def test_the_papers_parts_can_be_passed_as_the_users_own():
+    times = random_times(15, 6) / 10  # so that `accept` must get times, not ticks
+    temperature = 3 * times.mean() / 10
+    own = {
+        "accept": lambda new, old, rng: reference.accept(new, old, temperature, rng),
+        "local_search": lambda sequence, times, rng: igdoe.local_search(times, sequence),
+    }
+    assert path_of(times, "ig", **own) == path_of(times, "ig", temperature_factor=3)
+
+
+def test_the_reference_is_one_page_and_stands_alone():
+    source = Path(reference.__file__).read_text("utf-8")
+    assert len(source.splitlines()) < 200
+    assert not re.search(r"^\s*(from|import) igdoe", source, re.M)
+
+
+NEH_ON_TAILLARD = """
+1286 1365 1159 1325 1305 1228 1278 1223 1291 1151 1680 1729 1557 1439 1502 1453 1562 1609 1647 1653
+2410 2150 2411 2262 2397 2349 2362 2249 2320 2277 2733 2843 2640 2782 2868 2850 2758 2721 2576 2790
+3135 3032 2986 3198 3160 3178 3277 3123 3002 3257 4082 3921 3927 3969 3835 3914 3952 3938 3952 4079
+5519 5348 5219 5023 5266 5139 5259 5120 5489 5341 5846 5453 5824 5929 5679 5375 5704 5760 6032 5918
+6541 6523 6639 6557 6695 6664 6632 6739 6677 6677 10942 10716 11025 11057 10645 10458 10989 10829
+10574 10807 11594 11675 11852 11803 11685 11629 11833 11913 11673 11869 26670 27232 26848 27055
+26727 26992 26797 27138 26631 26984
+"""
+
+
+def test_neh_on_all_of_taillard():
+    makespans = [igdoe.solve(f"ta{k:03}", "neh").makespan for k in range(1, 121)]
+    assert makespans == list(map(int, NEH_ON_TAILLARD.split()))
 
 
 def test_neh_with_idle_time_tie_breaking():
@@ -102,6 +147,6 @@ def test_crossover_keeps_a_and_inserts_in_bs_order():
     low, high = sorted(np.random.default_rng(5).choice(13, 2, replace=False))
     expected = a[:low] + a[high:]
     for job in (job for job in b if low <= job < high):
-        expected = pseudocode.best_insertion(times.tolist(), expected, job)
+        expected = reference.insert_best(times.tolist(), expected, job)
     child = crossover(run, run.evaluate(np.array(a)), run.evaluate(np.array(b)))
     assert child.sequence.tolist() == expected

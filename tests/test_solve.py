@@ -3,16 +3,18 @@ import os
 import random
 import signal
 import time
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from helpers import ROOT, random_times, run_python, simulate, start
 
 import igdoe
-from igdoe.algorithms import ALGORITHMS
+from igdoe.algorithms import ALGORITHMS as TABLE
 from igdoe.operators.loading import SHIPPED, load_operators
 
 TIMES = random_times(25, 10)
+ALGORITHMS = [name for name in TABLE if name != "johnson"]  # it has tests of its own
 ODD = {
     "one job": [[3, 4]],
     "one machine": [[3], [1], [2]],
@@ -68,7 +70,7 @@ def test_the_reported_seed_repeats_the_run(algorithm):
 def test_a_limit_inside_the_start_still_gives_a_schedule(algorithm, seconds):
     times = random_times(3000, 30)
     result = igdoe.solve(times, algorithm, seconds)
-    assert result.stop_reason == "time limit"
+    assert result.stop_reason == "time limit" or algorithm in ("cds", "palmer")  # they are quick
     assert sorted(result.sequence) == list(range(3000))
     assert result.makespan == igdoe.makespan(times, result.sequence)
 
@@ -165,6 +167,12 @@ def test_shipped_operators_take_any_instance(ensemble, name):
         ({"operators": "no/such/folder"}, "no such file or folder"),
         ({"operators": []}, "empty"),
         ({"workers": 0}, "workers"),
+        ({"accept": 0.5}, "accept must be a function"),
+        ({"accept": max, "temperature_factor": 1}, "give one of them"),
+        ({"algorithm": "neh", "local_search": max}, "applies to tuned, ig-doe"),
+        ({"algorithm": "ig", "accept": lambda new, old, rng: None}, "accept '<lambda>'.*True or"),
+        ({"algorithm": "ig", "accept": lambda new, old: True}, "accept.*raised TypeError"),
+        ({"algorithm": "ig", "local_search": lambda s, t, r: s[1:]}, "local search.*is missing"),
     ],
 )
 def test_bad_options_are_named(options, message):
@@ -180,3 +188,29 @@ def test_import_loads_numpy_and_the_standard_library_only():
         "print(*sorted(n for n in new - sys.stdlib_module_names if 'cython' not in n))"
     )
     assert run_python("-c", code).stdout.split() == ["igdoe", "numpy"]
+
+
+@pytest.mark.parametrize("algorithm", ["ig", "ig-doe", "qig", "tuned"])
+def test_progress_shows_each_step_of_an_iteration(algorithm):
+    steps = []
+    igdoe.solve(random_times(30, 15), algorithm, None, 40, 1, callback=steps.append)
+    steps = [step for step in steps if step.removed]
+    assert [step.iteration for step in steps] == list(range(1, 41))
+    for before, step in pairwise(steps):
+        assert step.candidate_makespan == simulate(random_times(30, 15), step.candidate_sequence)
+        kept = step.candidate_sequence if step.accepted else before.current_sequence
+        assert step.current_sequence == kept
+        if algorithm != "qig":  # which reorders the jobs that remain
+            sequences = (before.current_sequence, step.rebuilt_sequence)
+            old, new = ([job for job in s if job not in step.removed] for s in sequences)
+            assert old == new
+    assert {step.accepted for step in steps} == {True, False}
+
+
+def test_ctrl_c_can_end_a_loop_of_solves():
+    def ctrl_c(progress):
+        signal.raise_signal(signal.SIGINT)
+
+    assert igdoe.solve(TIMES, "ig", callback=ctrl_c).stop_reason == "interrupted"
+    with pytest.raises(KeyboardInterrupt):
+        igdoe.solve(TIMES, "ig", callback=ctrl_c, raise_on_interrupt=True)

@@ -9,8 +9,9 @@ import time
 import numpy as np
 from c_baseline import run_c
 
-from igdoe.benchmarks.catalogue import taillard_times
-from igdoe.kernels import reference, vectorised
+from igdoe import reference
+from igdoe.benchmarks.taillard import taillard_times
+from igdoe.kernels import vectorised
 from igdoe.kernels.batched import BatchedKernel
 from igdoe.operators.loading import SHIPPED, load_operators
 from igdoe.solving import solve
@@ -41,7 +42,7 @@ def measure(jobs, machines):
 
     rounds = [
         (
-            microseconds(lambda: reference.insertion_makespans(*lists)),
+            microseconds(lambda: reference.insertion(*lists)),
             microseconds(lambda: vectorised.insertion_makespans(times, order[1:], order[0])),
             microseconds(every_job) / jobs,
             float(run_c("insert", times, SECONDS, 1)[0]),

@@ -8,7 +8,6 @@ import time
 from itertools import product
 
 import igdoe
-from igdoe.benchmarks.catalogue import taillard_times
 from igdoe.operators.loading import SHIPPED
 from sandbox import Sandbox
 
@@ -21,7 +20,7 @@ def seconds(function, *arguments, **options):
 
 with Sandbox(1) as one, Sandbox(2) as two:
     for name, size in product(SHIPPED, [(100, 20), (200, 40)]):
-        instance = igdoe.Instance(taillard_times(873654221, *size))
+        instance = igdoe.generate(*size, seed=873654221)
         inside = outside = 0
         for seed in (1, 2):
             options = {"algorithm": "ig-doe", "operators": name, "time_limit": 1, "seed": seed}

@@ -61,9 +61,10 @@ def _anneal(run: Run, current: Solution) -> Solution:
         job, rest = current.sequence[at], np.delete(current.sequence, at)
         makespans = insertion_makespans(run.ticks, rest, job)
         gap = int(np.delete(makespans, at).argmin())
-        gap += gap >= at
+        if gap >= at:  # count the job's own gap again
+            gap += 1
         candidate = Solution(insert(rest, gap, job), int(makespans[gap]))
-        if metropolis(run, factor)(candidate, current):
+        if metropolis(run, factor)(run, candidate, current):
             current = candidate
             best = min(best, current, key=lambda solution: solution.makespan)
     return best

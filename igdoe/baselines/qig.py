@@ -11,12 +11,12 @@ from igdoe.kernels.vectorised import insertion_makespans
 from igdoe.operators.contract import random_removal
 from igdoe.problem.times import Array
 from igdoe.search.construction import Placement, construct, earliest_best, insert, neh, neh_order
-from igdoe.search.loop import metropolis
-from igdoe.search.run import Run, Solution
+from igdoe.search.loop import Acceptance, metropolis
+from igdoe.search.run import Attempt, Run, Solution
 
-_SIZES = (1, 2, 3)
-_EPISODE = 6
-_DECAY, _LEARNING_RATE, _LOCAL_WEIGHT = 0.996, 0.6, 0.3
+_SIZES = (1, 2, 3)  # how many jobs an action removes
+_EPISODE = 6  # iterations
+_DECAY, _LEARNING_RATE, _LOCAL_WEIGHT = 0.996, 0.6, 0.3  # the article's beta, alpha and eta
 
 
 @dataclass
@@ -45,28 +45,30 @@ class Learner:
         self.gamma *= _DECAY
 
 
-def qig(run: Run, temperature_factor: float = 0.7) -> None:
+def qig(run: Run, temperature_factor: float = 0.7, accept: Acceptance | None = None) -> None:
+    """Episodes of iterated greedy. Before each, the learner picks the number of jobs to remove."""
     operators = [random_removal(size) for size in _SIZES]
     run.operator_names = [operator.name for operator in operators]
-    accept, learner = metropolis(run, temperature_factor), Learner()
+    accept, learner = accept or metropolis(run, temperature_factor), Learner()
     current = _descend(run, run.warm_start or _start(run), least_idle)
     run.offer(current)
     while not run.finished():
-        at_start, best_at_start, seen = current.makespan, run.best.makespan, [current.makespan]
+        best_at_start, seen = run.best.makespan, [current.makespan]
         action = learner.choose(run.rng)
         run.use_operator(action)
         for _ in range(_EPISODE):
             remaining, removed = operators[action].split(current.sequence, run.ticks, run.rng)
             partial = _descend(run, run.evaluate(remaining), earliest_best)
-            candidate = construct(run, partial.sequence, removed, least_idle)
-            candidate = _descend(run, candidate, least_idle)
-            if accept(candidate, current):
+            rebuilt = construct(run, partial.sequence, removed, least_idle)
+            candidate = _descend(run, rebuilt, least_idle)
+            accepted = accept(run, candidate, current)
+            if accepted:
                 current = candidate
             seen.append(current.makespan)
-            run.end_iteration(current)
+            run.end_iteration(current, Attempt(removed, rebuilt, candidate, accepted))
             if run.finished():
                 return
-        learner.learn(action, (at_start, min(seen)), (best_at_start, run.best.makespan))
+        learner.learn(action, (seen[0], min(seen)), (best_at_start, run.best.makespan))
 
 
 def _start(run: Run) -> Solution:
@@ -84,6 +86,7 @@ def _start(run: Run) -> Solution:
 
 
 def _one_pass(run: Run, solution: Solution, place: Placement) -> Solution:
+    """Reinsert every job, in random order. Unlike in `descent`, a tie may move a job too."""
     for job in run.rng.permutation(solution.sequence).tolist():
         if run.must_stop():
             break

@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-import numpy as np
-
 from igdoe.problem.instance import Instance
-from igdoe.problem.times import Array
 
 _INDUSTRIAL_SIZES = ((80, 20), (100, 20), (100, 40), (200, 20), (200, 40), (300, 20))
 
@@ -84,12 +81,3 @@ def with_bounds(instance: Instance) -> Instance:
     if entry is None:
         return instance
     return replace(instance, best_known=entry.best_known, ub_2015=entry.ub_2015)
-
-
-def taillard_times(seed: int, jobs: int, machines: int) -> Array:
-    """Taillard's (1993) generator: times from 1 to 99, drawn machine by machine."""
-    modulus, draws = 2**31 - 1, []
-    for _ in range(jobs * machines):
-        seed = seed * 16807 % modulus
-        draws.append(1 + seed * 99 // modulus)
-    return np.array(draws).reshape(machines, jobs).T

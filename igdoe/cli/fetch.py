@@ -1,15 +1,14 @@
 """`igdoe fetch`."""
 
 import argparse
-from typing import Any
 
 from igdoe.benchmarks import catalogue, store
-from igdoe.support.arguments import add_command
+from igdoe.support.arguments import Commands, add_command
 
 
-def register(commands: Any) -> None:
-    parser = add_command(commands, "fetch", _run, "Download a benchmark set.")
-    parser.add_argument("set", choices=catalogue.sets())
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "fetch", _run, "Download a benchmark set.", "vrf-test")
+    parser.add_argument("set", choices=catalogue.sets(), help="which one")
     parser.add_argument("--base-url", metavar="URL", help="a mirror to download from")
 
 

@@ -3,36 +3,62 @@
 import argparse
 import sys
 from contextlib import redirect_stdout
-from typing import Any
 
 import igdoe
 from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
-from igdoe.support.arguments import add_command
-from igdoe.support.presenting import add_solve_options, prepare, present
+from igdoe.output import explaining
+from igdoe.support.arguments import Commands, add_command, keep_abbreviations
+from igdoe.support.presenting import add_solve_options, for_terminal, prepare, present
 from igdoe.support.progress import progress_bar
+from igdoe.validation.verdict import sequence_from_text
 
 
-def register(commands: Any) -> None:
-    parser = add_command(commands, "solve", _run, "Find a schedule for one instance.")
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "solve",
+        _run,
+        "Find a schedule for one instance.",
+        "jobs.csv --gantt plan.png --out plan.xlsx",
+        "jobs.csv --algorithm neh --explain",
+        "ta051 --algorithm ig-doe --time-limit 10 --seed 1",
+    )
+    listing = [f"  {name:<9}{algorithm.summary}" for name, algorithm in ALGORITHMS.items()]
+    parser.epilog = "\n".join(["algorithms:", *listing, "", str(parser.epilog)])
     add = parser.add_argument
-    add("--algorithm", choices=ALGORITHMS, default=DEFAULT_ALGORITHM, help="default: %(default)s")
+    add("--algorithm", choices=ALGORITHMS, default=DEFAULT_ALGORITHM, metavar="A", help="see below")
+    add("--explain", action="store_true", help=f"show the steps, up to {explaining.MOST_JOBS} jobs")
     add("--operators", metavar="DIR", help="a folder of trusted operators, or a shipped ensemble")
     add("--initial", metavar="SOLUTION", help="start from this sequence, typed or in a file")
     add("--d", type=int, help="how many jobs ig and ig-rs remove (default: 4)")
     add("--workers", type=int, metavar="N", help="cores for tuned and beam (default: 1)")
     add("--clock", choices=["wall", "cpu"], default="wall", help="what the time limit counts")
     add_solve_options(parser)
+    keep_abbreviations(parser, "--encoding", "--e")
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    instance = prepare(arguments)
-    initial = None
+    instance, initial, to_explain = prepare(arguments), None, 0
     if arguments.initial is not None:
-        verdict = igdoe.check(instance, arguments.initial)
-        if (initial := verdict.sequence) is None:
-            raise igdoe.InputError(f"--initial cannot be used:\n{verdict}")
+        try:
+            initial = sequence_from_text(instance, arguments.initial)
+        except igdoe.InputError as error:
+            raise igdoe.InputError(f"--initial: {error}") from None
+    if arguments.explain:
+        explaining.check_explainable(instance)
+        to_explain = arguments.max_iterations or explaining.USUAL_ITERATIONS
+    recorded: list[igdoe.Progress] = []
+
+    def watch(progress: igdoe.Progress) -> None:
+        show(progress)
+        if progress.removed and len(recorded) < min(to_explain, explaining.MOST_ITERATIONS):
+            recorded.append(progress)
+
     # Standard output is for the result alone, whatever an operator prints.
-    with progress_bar(arguments) as callback, redirect_stdout(sys.stderr):
+    with (
+        progress_bar(arguments.time_limit, arguments.max_iterations) as show,
+        redirect_stdout(sys.stderr),
+    ):
         result = igdoe.solve(
             instance,
             arguments.algorithm,
@@ -41,12 +67,15 @@ def _run(arguments: argparse.Namespace) -> int:
             arguments.seed,
             arguments.operators,
             initial,
-            callback,
+            watch if arguments.explain or sys.stderr.isatty() else None,
             temperature_factor=arguments.temperature_factor,
             threshold=arguments.threshold,
             d=arguments.d,
             workers=arguments.workers,
             clock=arguments.clock,
         )
+    if arguments.explain:
+        steps = "\n".join(explaining.explain(result, recorded, warm_start=initial is not None))
+        print(for_terminal(steps), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     present(result, arguments)
     return 0

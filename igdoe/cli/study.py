@@ -3,31 +3,37 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from contextlib import closing, nullcontext
 from pathlib import Path
-from typing import Any
 
 from igdoe.algorithms import DEFAULT_ALGORITHM
 from igdoe.errors import InputError
 from igdoe.output.figures import check_figure_path, save_figure
 from igdoe.study import plots, tables
-from igdoe.study.bench import bench
-from igdoe.study.methods import parse_method, sweep
+from igdoe.study.bench import limits_or_default, plan, run_all
+from igdoe.study.methods import as_methods, sweep
 from igdoe.study.results import REFERENCES, Results
 from igdoe.study.rows import read_rows
-from igdoe.support import arguments as common
-from igdoe.support.cluster import Cluster
-from igdoe.support.files import check_writable
+from igdoe.support.arguments import (
+    Commands,
+    add_command,
+    add_parallel_options,
+    add_reading_options,
+    positive,
+    reading_options,
+)
 from igdoe.support.instances import load_many, sizes_of
 from igdoe.support.limits import Limits, cpu_hours
-from igdoe.support.processes import cores
 from igdoe.support.tables import FORMATS
 
-_DEFAULT_MS = 2.0
 
-
-def register(commands: Any) -> None:
-    parser = common.add_command(commands, "bench", _bench, "Run instances x algorithms x seeds.")
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "bench",
+        _bench,
+        "Run instances x algorithms x seeds.",
+        "taillard --per-group 2 --algorithms ig ig-doe my_solver.py:solve --seeds 5",
+    )
     parser.set_defaults(resume="Finished runs are saved; the same command resumes.")
     add = parser.add_argument
     add("instances", nargs="+", help="names, sets (taillard, vrf-test, ...), files or folders")
@@ -39,18 +45,24 @@ def register(commands: Any) -> None:
         help="such as ig, ig:d=2, ig-doe:operators=DIR or FILE.py:FUNCTION",
     )
     add("--sweep", metavar="NAME=V1,V2", help="run each algorithm with each value of an option")
-    add("--seeds", type=common.positive, default=1, metavar="N", help="seeds 1 to N (default: 1)")
-    add("--per-group", type=common.positive, metavar="K", help="of a set, the first K of each size")
+    add("--seeds", type=positive, default=1, metavar="N", help="seeds 1 to N (default: 1)")
+    add("--per-group", type=positive, metavar="K", help="of a set, the first K of each size")
     add("--ms-per-nm", type=float, metavar="MS", help="CPU ms per n*m (default: 2; the paper: 60)")
     add("--time-limit", type=float, metavar="S", help="CPU seconds, whatever the size")
     add("--max-iterations", type=int, metavar="N")
     add("--out", type=Path, default=Path("results.csv"), help="default: %(default)s")
     add("--dry-run", action="store_true", help="only estimate the CPU time")
-    common.add_parallel_options(parser)
+    add_parallel_options(parser)
     _add_table_options(parser)
-    common.add_reading_options(parser)
+    add_reading_options(parser)
 
-    parser = common.add_command(commands, "report", _report, "Make tables and plots from a bench.")
+    parser = add_command(
+        commands,
+        "report",
+        _report,
+        "Make tables and plots from a bench.",
+        "results.csv --tables arpd wilcoxon --box-plot box.png",
+    )
     add = parser.add_argument
     add("results", nargs="+", type=Path, help="files written by igdoe bench")
     add("--tables", nargs="+", choices=tables.TABLES, default=["arpd"], help="default: arpd")
@@ -68,31 +80,28 @@ def _add_table_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _bench(arguments: argparse.Namespace) -> int:
-    given = (arguments.ms_per_nm, arguments.time_limit, arguments.max_iterations)
-    limits = Limits(_DEFAULT_MS) if given == (None, None, None) else Limits(*given)
-    methods = [parse_method(text) for text in sweep(arguments.algorithms, arguments.sweep)]
-    which, reading = (arguments.instances, arguments.per_group), common.reading_options(arguments)
+    limits = limits_or_default(arguments.ms_per_nm, arguments.time_limit, arguments.max_iterations)
+    methods = as_methods(sweep(arguments.algorithms, arguments.sweep))
+    which = (arguments.instances, arguments.per_group, reading_options(arguments))
     if arguments.dry_run:
-        print(_forecast(sizes_of(*which, **reading), len(methods) * arguments.seeds, limits))
+        print(_forecast(sizes_of(*which) * len(methods) * arguments.seeds, limits))
         return 0
-    instances = load_many(*which, **reading)
+    instances = load_many(*which)
     for instance in instances:
         if getattr(instance, arguments.reference or "", 0) is None:
             raise InputError(f"{instance.name} has no {arguments.reference}; see --reference")
-    sizes = [instance.times.shape for instance in instances]
-    print(_forecast(sizes, len(methods) * arguments.seeds, limits), file=sys.stderr)
-    check_writable(arguments.out)
-    seeds, workers = range(1, arguments.seeds + 1), arguments.workers or cores()
-    with closing(Cluster(arguments.scheduler)) if arguments.scheduler else nullcontext() as cluster:
-        rows = bench(instances, methods, seeds, limits, arguments.out, workers, cluster)
+    tasks = plan(instances, methods, range(1, arguments.seeds + 1), limits)
+    print(_forecast([task.instance.times.shape for task in tasks], limits), file=sys.stderr)
+    rows = run_all(tasks, arguments.out, arguments.workers, arguments.scheduler)
     results = Results(rows, arguments.reference)
     _print_tables(results, ["arpd"], arguments.format)
     return 1 if results.holes() else 0
 
 
-def _forecast(sizes: Sequence[tuple[int, ...]], runs_each: int, limits: Limits) -> str:
-    seconds = runs_each * sum(limits.seconds(size) or 0 for size in sizes)
-    return f"{runs_each * len(sizes)} runs" + (f", {cpu_hours(seconds)} at most" if seconds else "")
+def _forecast(sizes: Sequence[tuple[int, ...]], limits: Limits) -> str:
+    """For runs on instances of these sizes."""
+    seconds = sum(limits.seconds(size) or 0 for size in sizes)
+    return f"{len(sizes)} runs, {cpu_hours(seconds)} at most" if seconds else f"{len(sizes)} runs"
 
 
 def _report(arguments: argparse.Namespace) -> int:

@@ -1,1 +1,1 @@
-"""The same recurrences three times: `reference` (plain loops), `vectorised` and `batched`."""
+"""The recurrences of `igdoe.reference`, made fast: `vectorised`, and `batched` for many jobs."""

@@ -94,17 +94,20 @@ class _Table:
         jobs, machines = p.shape
         maximum, add = np.maximum, np.add
 
+        # Every lane gets the times `p[position, machine]`, with its own job blanked.
         self.unskewed[..., 0], self.unskewed[..., 1] = p, p[::-1, ::-1]
         self.cells[...] = self.skewed[..., None]
         i, lane = np.arange(1, machines + 1)[:, None], np.arange(len(positions))
         self.cells[positions + 1 + i, i, 0, lane] = 0
         self.cells[jobs - positions + i, i, 1, lane] = 0
 
+        # Equation 4, a diagonal at a time: the times become heads and tails.
         start = np.empty(machines * 2 * len(positions), p.dtype)
         for previous_job, previous_machine, diagonal in self.steps:
             maximum(previous_job, previous_machine, out=start)
             add(diagonal, start, diagonal)
 
+        # As in `reference.insertion`, but for every gap and every lane at once.
         end, longest, scratch = np.zeros((3, jobs + 1, len(positions)), p.dtype)
         scratch_items = scratch.view(self.item)[:, 0]
         moved = np.ascontiguousarray(p[positions].T).view(self.item)

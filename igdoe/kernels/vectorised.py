@@ -40,6 +40,7 @@ def completion_times(p: Array) -> Array:
 
 
 def heads(ticks: Array, sequence: Array) -> Array:
+    """`[machine, position]`, for `ticks[job, machine]`."""
     return completion_times(np.ascontiguousarray(ticks[sequence].T))
 
 

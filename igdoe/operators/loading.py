@@ -2,24 +2,29 @@
 
 import os
 import re
-import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import TypeAlias
 
 from igdoe.errors import OperatorError
-from igdoe.operators.contract import Operator, as_operator, describe
+from igdoe.operators.contract import Operator, as_operator
 
 SHIPPED = ("selected", "table1")
 DEFAULT = "selected"
 
+# A function, a file, a folder, a shipped ensemble's name, or a list of those.
+_One: TypeAlias = str | os.PathLike[str] | Callable[..., object] | Operator
+Operators: TypeAlias = _One | Iterable[_One | Iterable[_One]]
+
+
+def is_shipped(source: object) -> bool:
+    """Whether `source` names an ensemble of ours. An existing path of that name wins."""
+    return isinstance(source, str) and source in SHIPPED and not os.path.exists(source)
+
 
 def operator_files(source: str | os.PathLike[str]) -> list[Path]:
-    """The files of a folder, of a shipped ensemble, or one file. An existing path wins."""
-    path = Path(source)
-    if source in SHIPPED and not path.exists():
-        path = shipped_folder(str(source))
+    """The files of a folder, of a shipped ensemble, or one file."""
+    path = shipped_folder(str(source)) if is_shipped(source) else Path(source)
     if path.is_file():
         return [path]
     if not path.is_dir():
@@ -39,7 +44,7 @@ def shipped_folder(name: str) -> Path:
     return Path(__file__).parent / name
 
 
-def find_function(names: Mapping[str, Any], stem: str = "destroy") -> Any:
+def find_function(names: Mapping[str, object], stem: str = "destroy") -> object:
     """`destroy`, or else the `destroy_vN` with the highest N; None if there is neither."""
     if callable(names.get(stem)):
         return names[stem]
@@ -51,24 +56,10 @@ def find_function(names: Mapping[str, Any], stem: str = "destroy") -> Any:
     return names[max(versions)[1]] if versions else None
 
 
-def import_file(path: Path) -> dict[str, Any]:
-    """Run a file as trusted code, afresh, so that no state carries over between solves."""
-    module = ModuleType(f"_igdoe_file_{path.stem}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module  # dataclasses look their module up by name
-    try:
-        exec(compile(path.read_bytes(), str(path), "exec", dont_inherit=True), vars(module))
-    except (Exception, SystemExit) as error:
-        raise OperatorError(
-            f"{path} cannot be loaded: {describe(error, filename=str(path))}"
-        ) from error
-    return vars(module)
-
-
-def load_operators(source: Any) -> list[Operator]:
+def load_operators(source: Operators) -> list[Operator]:
     """An ensemble from a name, a path, a function, or a list of those."""
     if isinstance(source, str | os.PathLike):
-        return [_load_file(path) for path in operator_files(source)]
+        return _load_files(operator_files(source))
     if not isinstance(source, Iterable):
         return [as_operator(source)]
     operators = [operator for item in source for operator in load_operators(item)]
@@ -77,8 +68,16 @@ def load_operators(source: Any) -> list[Operator]:
     return operators
 
 
-def _load_file(path: Path) -> Operator:
-    function = find_function(import_file(path))
-    if function is None:
-        raise OperatorError(f"{path} defines no function named destroy or destroy_vN")
-    return as_operator(function, path.stem)
+def _load_files(paths: list[Path]) -> list[Operator]:
+    from igdoe.operators.importing import files_imported_by, import_file
+
+    operators = []
+    for path in paths:
+        function = find_function(import_file(path))
+        if function is not None:
+            operators.append(as_operator(function, path.stem))
+        elif not any(path in files_imported_by(other) for other in paths):  # else it is a helper
+            raise OperatorError(f"{path} defines no function named destroy or destroy_vN")
+    if not operators:
+        raise OperatorError(f"no file in {paths[0].parent} defines destroy or destroy_vN")
+    return operators

@@ -1,41 +1,65 @@
 """A Gantt chart in plain text."""
 
+import re
 import string
 
 from igdoe.errors import InputError
 from igdoe.problem.schedule import Schedule
-from igdoe.search.result import Result
+from igdoe.search.result import Result, as_schedule
 from igdoe.support.checks import require_count
+from igdoe.support.text import columns, pad, printable
 
-_SYMBOLS = string.ascii_uppercase + string.ascii_lowercase
+_LETTERS = string.ascii_uppercase + string.ascii_lowercase
 
 
 def text_chart(result: Result | Schedule, width: int = 64) -> str:
-    """One line per machine, one symbol per job, dots for idle time. For up to 52 jobs."""
-    schedule = result.schedule() if isinstance(result, Result) else result
-    jobs, machines, makespan = schedule.jobs, schedule.instance.machines, schedule.makespan
-    if len(jobs) > len(_SYMBOLS):
-        raise InputError(f"a text chart holds {len(_SYMBOLS)} jobs at most; use plot_gantt")
+    """One line per machine, one symbol per job, dots for idle time. For up to 52 jobs.
+
+    Args:
+        result: a `Result` or a `Schedule`.
+        width: the most characters that the time axis may take.
+
+    >>> print(igdoe.text_chart(igdoe.Schedule([[1, 3], [2, 1]], [0, 1]), width=5))
+    1 |122..|
+    2 |.1112|
+      0     5
+    """
+    schedule = as_schedule(result)
+    jobs, makespan = schedule.jobs, schedule.makespan
+    if len(jobs) > len(_LETTERS):
+        raise InputError(f"a text chart holds {len(_LETTERS)} jobs at most; use plot_gantt")
     require_count("width", width, 1)
     if isinstance(makespan, int) and 0 < makespan <= width:
         width -= width % makespan  # whole characters per time unit
-    own_symbols = all(len(job) == 1 and job.isalnum() for job in jobs)
-    symbols = jobs if own_symbols else list(_SYMBOLS)
-    margin = min(20, max(map(len, machines)))
+    symbols = _symbols(jobs)
+    machines = [printable(machine[:20]) for machine in schedule.instance.machines]
+    margin = max(map(columns, machines))
 
     lines = []
     for i, machine in enumerate(machines):
         cells = ["."] * width
-        for k in range(len(jobs)):
-            left, right = (
-                round(table.item(k, i) / (makespan or 1) * width)
-                for table in (schedule.start, schedule.end)
-            )
-            cells[left:right] = [symbols[k]] * (right - left)
-        lines.append(f"{machine[:margin]:>{margin}} |{''.join(cells)}|")
+        for k, symbol in enumerate(symbols):
+            left = round(schedule.start.item(k, i) / (makespan or 1) * width)
+            right = round(schedule.end.item(k, i) / (makespan or 1) * width)
+            cells[left:right] = [symbol] * (right - left)
+        lines.append(f"{pad(machine, margin, right=True)} |{''.join(cells)}|")
     lines.append(f"{'':>{margin}} 0{makespan!s:>{width + 1}}")
-    if not own_symbols:
-        lines.append(
-            "  ".join(f"{symbol}={job}" for symbol, job in zip(symbols, jobs, strict=False))
+    if symbols != jobs:
+        key = (
+            f"{symbol}={job}" for symbol, job in zip(symbols, jobs, strict=True) if symbol != job
         )
+        lines.append(printable("  ".join(key)))
     return "\n".join(lines)
+
+
+def _symbols(jobs: list[str]) -> list[str]:
+    """A job called "B" or "Job B" keeps its letter, and the others take those that are left."""
+    if all(columns(job) == 1 and job.isalnum() for job in jobs):
+        return jobs
+    owners: dict[str, str] = {}
+    for job in sorted(jobs, key=len):
+        if match := re.fullmatch(r"(?:.*[\W_])?([A-Za-z])", job):
+            owners.setdefault(match[1], job)
+    own = {job: letter for letter, job in owners.items()}
+    free = (letter for letter in _LETTERS if letter not in owners)
+    return [own.get(job) or next(free) for job in jobs]

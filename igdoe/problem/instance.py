@@ -1,31 +1,66 @@
 """An instance: processing times, names, and what is known about its optimum."""
 
+from __future__ import annotations  # so that `help` shows the short names of types
+
+import os
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any, TypeAlias
 
 from igdoe.errors import InputError
-from igdoe.problem.times import Array, as_times, read_only
+from igdoe.problem.times import Array, Table, as_times, read_only
+from igdoe.support.scores import deviation
+
+_PICKLE_VERSION = 2  # version 1 did not state one
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Instance:
-    """`times[job, machine]`, read-only. Jobs and machines without names are labelled from 1."""
+    """A flow shop: each job visits every machine, in the same order.
 
-    times: Array = field(repr=False)
-    name: str = "instance"
-    jobs: Sequence[str] = field(default=(), repr=False)
-    machines: Sequence[str] = field(default=(), repr=False)
-    best_known: int | None = None
-    ub_2015: int | None = None
-    read_as: str = field(default="", repr=False)
+    Args:
+        times: `times[job][machine]`, kept as a read-only array.
+        name: for summaries and charts.
+        jobs: a name for each job; by default 1 to n.
+        machines: a name for each machine, in the order of the route; by default 1 to m.
+        best_known: the best makespan on record. It is for reporting, and never steers a search.
+        ub_2015: the VRF authors' bound, which the paper's tables compare with.
+        read_as: how `load` understood the file.
 
-    def __post_init__(self) -> None:
-        times = read_only(as_times(self.times))
-        object.__setattr__(self, "times", times)
-        object.__setattr__(self, "jobs", _labels("job", self.jobs, times.shape[0]))
-        object.__setattr__(self, "machines", _labels("machine", self.machines, times.shape[1]))
+    >>> igdoe.Instance([[6, 6], [8, 3], [1, 4]], "shop", machines=["Cut", "Weld"])
+    <Instance 'shop': 3 jobs x 2 machines>
+    """
+
+    times: Array
+    name: str
+    jobs: Sequence[str]
+    machines: Sequence[str]
+    best_known: int | None
+    ub_2015: int | None
+    read_as: str
+
+    def __init__(
+        self,
+        times: Table,
+        name: str = "instance",
+        jobs: Iterable[object] = (),
+        machines: Iterable[object] = (),
+        best_known: int | None = None,
+        ub_2015: int | None = None,
+        read_as: str = "",
+    ) -> None:
+        matrix = read_only(as_times(times))
+        vars(self).update(  # the class is frozen, so its fields cannot be assigned to
+            times=matrix,
+            name=name,
+            jobs=_labels("job", jobs, matrix.shape[0]),
+            machines=_labels("machine", machines, matrix.shape[1]),
+            best_known=best_known,
+            ub_2015=ub_2015,
+            read_as=read_as,
+        )
 
     @cached_property
     def digest(self) -> str:
@@ -39,14 +74,35 @@ class Instance:
         """Per cent above the best-known makespan, where there is one."""
         return None if self.best_known is None else deviation(makespan, self.best_known)
 
+    def __getstate__(self) -> dict[str, object]:
+        stored = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {"version": _PICKLE_VERSION, **stored}
 
-def deviation(makespan: float, reference: float) -> float:
-    """The relative percentage deviation (RPD) of the paper's section V-A."""
-    return 0.0 if makespan == reference else 100 * (makespan - reference) / reference
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickled or copied array comes back writable, so the instance is made anew."""
+        if (version := state.get("version", 1)) > _PICKLE_VERSION:
+            raise InputError(f"pickle version {version}; this igdoe reads up to {_PICKLE_VERSION}")
+        vars(self).update(state, times=read_only(state["times"]))
+        vars(self).pop("version", None)
+
+    def __repr__(self) -> str:
+        jobs, machines = self.times.shape
+        known = "" if self.best_known is None else f", best known {self.best_known}"
+        return f"<Instance {self.name!r}: {jobs} jobs x {machines} machines{known}>"
+
+    def _repr_html_(self) -> str:
+        from igdoe.support.tables import html_table
+
+        rows = [[job, *times] for job, times in zip(self.jobs, self.times.tolist(), strict=True)]
+        return html_table(repr(self)[1:-1], ["job", *self.machines], rows)
 
 
-def _labels(kind: str, names: Sequence[str], count: int) -> tuple[str, ...]:
-    labels = tuple(map(str, names if len(names) else range(1, count + 1)))
+# What `solve` and `load` take: an instance, a benchmark's name, a path, or a table.
+Source: TypeAlias = Instance | str | os.PathLike[str] | Table
+
+
+def _labels(kind: str, names: Iterable[object], count: int) -> tuple[str, ...]:
+    labels = tuple(map(str, names)) or tuple(map(str, range(1, count + 1)))
     if len(labels) != count:
         raise InputError(f"{len(labels)} {kind} names for {count} {kind}s")
     if len(set(labels)) < count:

@@ -1,16 +1,24 @@
 """A schedule: the start and the end of every operation, for one order of the jobs."""
 
-from collections.abc import Iterator, Sequence
+from __future__ import annotations  # so that `help` shows the short names of types
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
+from igdoe.errors import InputError
 from igdoe.kernels import vectorised
-from igdoe.problem.instance import Instance
+from igdoe.problem.instance import Instance, Source
 from igdoe.problem.times import Array, as_sequence, read_only, to_ticks
+from igdoe.support.text import brief, brief_list
 
 
 class Operation(NamedTuple):
+    """One job on one machine. `position` counts from 0; `job` and `machine` are labels."""
+
     position: int
     job: str
     machine: str
@@ -18,48 +26,143 @@ class Operation(NamedTuple):
     end: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Schedule:
-    """Each operation as early as it can be. `start` and `end` are position x machine."""
+    """Each operation as early as it can be. Printed, it is the in/out table.
+
+    Args:
+        instance: anything that `solve` takes.
+        sequence: all the jobs: 0-based rows, a list of their names, or text such as "B A C".
+
+    Attributes:
+        start, end: read-only arrays, position x machine.
+
+    >>> schedule = igdoe.Schedule([[6, 6], [8, 3]], [0, 1])
+    >>> schedule.makespan, schedule.total_flow_time, schedule.idle_time.tolist()
+    (17, 29, [3, 8])
+    """
 
     instance: Instance
     sequence: Sequence[int]
-    start: Array = field(init=False, repr=False)
-    end: Array = field(init=False, repr=False)
+    start: Array = field(init=False)
+    end: Array = field(init=False)
 
-    def __post_init__(self) -> None:
-        order = as_sequence(self.sequence, len(self.instance.times), complete=True)
-        ticks = to_ticks(self.instance.times)
+    def __init__(self, instance: Source, sequence: Iterable[int] | Iterable[str]) -> None:
+        from igdoe.reading.load import as_instance  # the readers build on this package
+
+        problem = as_instance(instance)
+        order, ticks = _rows(problem, sequence), to_ticks(problem.times)
         end = vectorised.heads(ticks.matrix, order).T
-        object.__setattr__(self, "sequence", order.tolist())
-        object.__setattr__(self, "start", read_only(ticks.to_time(end - ticks.matrix[order])))
-        object.__setattr__(self, "end", read_only(ticks.to_time(end)))
+        vars(self).update(  # the class is frozen, so its fields cannot be assigned to
+            instance=problem,
+            sequence=order.tolist(),
+            start=read_only(ticks.to_times(end - ticks.matrix[order])),
+            end=read_only(ticks.to_times(end)),
+        )
 
     @property
     def makespan(self) -> float:
+        """When the last job leaves the last machine."""
         value: float = self.end.item(-1, -1)
         return value
 
     @property
     def jobs(self) -> list[str]:
+        """The sequence as labels: the instance's job names, else 1 to n."""
         return [self.instance.jobs[job] for job in self.sequence]
+
+    @property
+    def idle_time(self) -> Array:
+        """For each machine, the makespan less its work. Waiting for the first job counts."""
+        ticks = to_ticks(self.instance.times)
+        makespan = vectorised.makespan(ticks.matrix, np.array(self.sequence))
+        return ticks.to_times(makespan - ticks.matrix.sum(axis=0))
+
+    @property
+    def utilisation(self) -> Array:
+        """For each machine, the share of the makespan in which it works, from 0 to 1."""
+        return np.asarray(self.instance.times.sum(axis=0) / (self.makespan or 1), float)
+
+    @property
+    def total_flow_time(self) -> float:
+        """The sum of the jobs' completion times. All jobs are ready at time 0."""
+        ticks = to_ticks(self.instance.times)
+        completions = vectorised.heads(ticks.matrix, np.array(self.sequence))[-1]
+        return ticks.to_time(sum(completions.tolist()))
 
     @cached_property
     def critical_path(self) -> list[tuple[int, int]]:
         """(position, machine) of a chain of operations that runs without a pause to the end."""
         k, i = len(self.sequence) - 1, len(self.instance.machines) - 1
         path = [(k, i)]
-        while k or i:
-            if k and (not i or self.end[k - 1, i] >= self.end[k, i - 1]):
-                k -= 1
-            else:
-                i -= 1
+        while k > 0 or i > 0:
+            waited_for_machine = i == 0 or (k > 0 and self.end[k - 1, i] >= self.end[k, i - 1])
+            k, i = (k - 1, i) if waited_for_machine else (k, i - 1)
             path.append((k, i))
         return path[::-1]
 
     def operations(self) -> Iterator[Operation]:
-        """Every operation, by position and then by machine, with labels."""
+        """Every operation, by position and then by machine."""
         for position, job in enumerate(self.jobs):
             starts, ends = self.start[position].tolist(), self.end[position].tolist()
             for machine, start, end in zip(self.instance.machines, starts, ends, strict=True):
                 yield Operation(position, job, machine, start, end)
+
+    def in_out_table(self) -> list[dict[str, str | float]]:
+        """A row per job, with the keys "job", "Cut in", "Cut out" and so on. pandas takes it."""
+        rows: list[dict[str, str | float]] = [{"job": job} for job in self.jobs]
+        for position, _, machine, start, end in self.operations():
+            rows[position] |= {f"{machine} in": start, f"{machine} out": end}
+        return rows
+
+    def __setstate__(self, state: dict[str, Array]) -> None:
+        """A pickled or copied array comes back writable."""
+        vars(self).update(state, start=read_only(state["start"]), end=read_only(state["end"]))
+
+    def __repr__(self) -> str:
+        jobs = brief_list(self.jobs)
+        return f"<Schedule of {self.instance.name!r}: makespan {self.makespan}, jobs {jobs}>"
+
+    def __str__(self) -> str:
+        from igdoe.support.tables import in_columns
+
+        title, header, rows = self._table()
+        return f"{title}\n{in_columns([header, *rows], [k > 0 for k in range(len(header))])}"
+
+    def _repr_html_(self) -> str:
+        from igdoe.support.tables import html_table
+
+        return html_table(*self._table())
+
+    def _table(self) -> tuple[str, list[str], list[list[str]]]:
+        rows = [
+            [job, *(f"{start}-{end}" for start, end in zip(starts, ends, strict=True))]
+            for job, starts, ends in zip(
+                self.jobs, self.start.tolist(), self.end.tolist(), strict=True
+            )
+        ]
+        rows.append(["idle time", *map(str, self.idle_time.tolist())])
+        rows.append(["utilisation", *(f"{100 * share:.1f} %" for share in self.utilisation)])
+        title = f"In-out table: makespan {self.makespan}, total flow time {self.total_flow_time}"
+        return title, ["job", *self.instance.machines], rows
+
+
+def _rows(instance: Instance, sequence: Iterable[object]) -> Array:
+    """The 0-based row of each job of the sequence."""
+    if isinstance(sequence, str):
+        from igdoe.validation.verdict import sequence_from_text
+
+        return np.array(sequence_from_text(instance, sequence))
+    items = list(sequence) if isinstance(sequence, Iterable) else []
+    if not items or not all(isinstance(item, str) for item in items):
+        return as_sequence(items or sequence, len(instance.jobs), complete=True)
+    unused = {name: row for row, name in enumerate(instance.jobs)}
+    rows = []
+    for name in map(str, items):
+        if name not in unused:
+            fault = "is repeated" if name in instance.jobs else "is not in the instance"
+            raise InputError(f"job {brief(name)} {fault}")
+        rows.append(unused.pop(name))
+    if unused:
+        raise InputError(f"job {brief(next(iter(unused)))} is missing")
+    return np.array(rows)

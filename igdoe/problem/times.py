@@ -1,16 +1,26 @@
 """Checking times and sequences, and turning times into exact integer ticks."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence, Sized
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, Protocol, SupportsFloat, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from igdoe.errors import InputError
+from igdoe.support.text import brief
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = NDArray[Any]  # of any type: times are int64, float64 or Python integers
+
+
+class ArrayLike(Protocol):
+    """An array or a DataFrame."""
+
+    def __array__(self) -> Array: ...
+
+
+Table: TypeAlias = ArrayLike | Sequence[Sequence[SupportsFloat] | ArrayLike]  # jobs x machines
 
 MAX_CELLS = 10_000_000
 # The kernels add and subtract two sums of times, so a sum gets one bit less than int64 has.
@@ -25,19 +35,19 @@ def check_size(jobs: int, machines: int) -> None:
         )
 
 
-def as_times(values: Any) -> Array:
+def as_times(values: object) -> Array:
     """A checked jobs x machines matrix: int64, float64, or Python ints past int64's range."""
     try:
         times = np.asarray(values)
     except ValueError:
-        raise InputError(_ragged_row(values)) from None
+        raise InputError(_ragged_row(values if isinstance(values, Iterable) else [])) from None
     if times.ndim != 2 or times.size == 0:
         raise InputError(
             f"times must be a table of at least one job (row) by one machine (column); "
             f"got shape {times.shape}"
         )
     check_size(*times.shape)
-    if np.ma.is_masked(values):
+    if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray):
         _refuse_first(np.ma.getmaskarray(values), times, "is masked")
     if isinstance(values, list | tuple) and times.dtype.kind not in "iu":
         # NumPy would round huge integers to floats, or turn all cells to text for one's sake.
@@ -61,8 +71,8 @@ def as_times(values: Any) -> Array:
     return times.astype(np.int64 if fits else object, copy=False)
 
 
-def _ragged_row(rows: Any) -> str:
-    widths = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+def _ragged_row(rows: Iterable[object]) -> str:
+    widths = [len(row) if isinstance(row, Sized) else 1 for row in rows]
     for row, width in enumerate(widths):
         if width != widths[0]:
             return f"times[{row}] has {width} values, but times[0] has {widths[0]}"
@@ -90,17 +100,19 @@ def _refuse_first(faulty: Array, times: Array, fault: str) -> None:
         raise InputError(f"times[{job}][{machine}] {fault}: {times.item(job, machine)!r}")
 
 
-def as_sequence(values: Any, jobs: int, *, complete: bool = False) -> Array:
+def as_sequence(values: object, jobs: int, *, complete: bool = False) -> Array:
     """Distinct 0-based jobs as an array. With `complete`, every job must be there."""
     try:
+        if not isinstance(values, Iterable):
+            raise TypeError
         sequence = np.asarray(values if isinstance(values, np.ndarray) else list(values))
     except (TypeError, ValueError):
-        raise InputError(f"expected a flat list of jobs, got {_brief(values)}") from None
+        raise InputError(f"expected a flat list of jobs, got {brief(values)}") from None
     if sequence.ndim != 1:
         raise InputError(f"expected a flat list of jobs, got shape {sequence.shape}")
     if sequence.size:
         if sequence.dtype.kind not in "iu":
-            raise InputError(f"jobs must be integers from 0 to {jobs - 1}, got {_brief(values)}")
+            raise InputError(f"jobs must be integers from 0 to {jobs - 1}, got {brief(values)}")
         for job in (sequence.min(), sequence.max()):
             if not 0 <= job < jobs:
                 raise InputError(f"job {job} is out of range: jobs count from 0 to {jobs - 1}")
@@ -113,28 +125,22 @@ def as_sequence(values: Any, jobs: int, *, complete: bool = False) -> Array:
     return sequence
 
 
-def _brief(value: object) -> str:
-    text = " ".join(repr(value).split())
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
 def read_only(array: Array) -> Array:
     """A copy that stays read-only: `setflags` cannot unlock an array backed by bytes."""
     if array.dtype == object:
         copy = array.copy()
         copy.flags.writeable = False
-        return copy
+        return copy.view()  # nor a view of a locked array
     return np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)
 
 
 def within_float_range(times: Array) -> Array:
-    """Operators score jobs with floats, so integers of over 400 bits are scaled down for them."""
+    """A copy for users' code, which scores jobs with floats: over 400 bits are scaled down."""
     excess = int(times.max()).bit_length() - 400 if times.dtype == object else 0
-    return read_only(times >> excess) if excess > 0 else times
+    return read_only(times >> excess if excess > 0 else times)
 
 
-@dataclass(frozen=True)
-class Ticks:
+class Ticks(NamedTuple):
     """Times as integers, `times = matrix / per_unit`. Integer times have no `per_unit`.
 
     The search sees only ticks, so equal makespans compare equal in whatever order they were
@@ -144,7 +150,10 @@ class Ticks:
     matrix: Array
     per_unit: float | None = None
 
-    def to_time(self, ticks: Any) -> Any:
+    def to_time(self, ticks: int) -> float:
+        return ticks if self.per_unit is None else ticks / self.per_unit
+
+    def to_times(self, ticks: Array) -> Array:
         return ticks if self.per_unit is None else ticks / self.per_unit
 
 
@@ -160,5 +169,6 @@ def to_ticks(times: Array) -> Ticks:
         # The first row alone rules out most scales cheaply.
         if all((np.rint(part * scale) / scale == part).all() for part in (times[0], times)):
             return Ticks(np.rint(times * scale).astype(np.int64), scale)
+    # The power of two that brings the total just under 2**61.
     scale = 2.0 ** min(61 - math.frexp(total)[1], 1023)
     return Ticks(np.rint(times * scale).astype(np.int64), scale)

@@ -1,19 +1,22 @@
 """`igdoe.load`: an instance from a benchmark's name, a file, or a table in memory."""
 
+from __future__ import annotations  # so that `help` shows the short names of types
+
 import os
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from igdoe.benchmarks import catalogue, store
+from igdoe.benchmarks.taillard import taillard_times
 from igdoe.errors import InputError
-from igdoe.problem.instance import Instance
+from igdoe.problem.instance import Instance, Source
+from igdoe.problem.times import Table
 from igdoe.reading.options import ReadOptions
 
 
 def load(
-    source: Any,
+    source: Source,
     *,
     layout: str | None = None,
     pick: int | str | None = None,
@@ -34,38 +37,45 @@ def load(
         labels: whether the first column holds names rather than times.
         decimal: the decimal mark, "." or ",".
         encoding: of a text file; by default UTF-8, UTF-16 or UTF-32, else Windows-1252.
+
+    >>> igdoe.load("ta051")
+    <Instance 'ta051': 50 jobs x 20 machines, best known 3846>
     """
-    options = ReadOptions(layout, pick, header, labels, decimal, encoding)
+    return load_with(source, ReadOptions(layout, pick, header, labels, decimal, encoding))
+
+
+def load_with(source: Source, options: ReadOptions) -> Instance:
     if not isinstance(source, str | os.PathLike):
         return catalogue.with_bounds(_from_memory(source, options))
     path = os.fspath(source)
     entry = None if os.path.isfile(path) else catalogue.find(path)
     if entry is not None:
+        options.refuse_for(f"the benchmark {entry.name}")
         return load_benchmark(entry)
     if path != "-" and not os.path.exists(path):
         raise InputError(f"{path}: no such file, and no benchmark (ta051, VFR100_20_1) so named")
     return _from_file(path, options)
 
 
-def as_instance(source: Any) -> Instance:
+def as_instance(source: Source) -> Instance:
     return source if isinstance(source, Instance) else load(source)
 
 
-def is_frame(source: Any) -> bool:
+def is_frame(source: object) -> bool:
     pandas = sys.modules.get("pandas")  # whoever has a DataFrame has imported it
     return pandas is not None and isinstance(source, pandas.DataFrame)
 
 
-def _from_memory(source: Any, options: ReadOptions) -> Instance:
+def _from_memory(source: Instance | Table, options: ReadOptions) -> Instance:
     if is_frame(source):
         from igdoe.reading.readers import read_frame
 
         return read_frame(source, options)
     instance = source if isinstance(source, Instance) else Instance(source)
     if options.layout == "machine-rows":
-        return Instance(instance.times.T, instance.name, instance.machines, instance.jobs)
-    if options.layout not in (None, "job-rows"):
-        raise InputError(f"layout {options.layout!r} applies to files and DataFrames only")
+        instance = Instance(instance.times.T, instance.name, instance.machines, instance.jobs)
+        options = replace(options, layout=None)
+    options.refuse_for("a matrix")
     return instance
 
 
@@ -82,7 +92,7 @@ def _from_file(path: str, options: ReadOptions) -> Instance:
 
 def load_benchmark(entry: catalogue.Entry) -> Instance:
     if entry.seed is not None:
-        times = catalogue.taillard_times(entry.seed, entry.jobs, entry.machines)
+        times = taillard_times(entry.seed, entry.jobs, entry.machines)
         return Instance(times, entry.name, best_known=entry.best_known)
     path = store.locate(entry)
     if path is None:

@@ -25,6 +25,16 @@ class ReadOptions:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"decimal must be '.' or ','; got {self.decimal!r}")
 
+    def refuse_for(self, source: str) -> None:
+        """For a source that needs no reading: an option may describe it, but not change it."""
+        true_of_it = {"layout": "job-rows", "pick": 1, "header": False, "labels": False}
+        for name, value in true_of_it.items():
+            if getattr(self, name) not in (None, value, str(value)):
+                raise InputError(f"{name} applies to files and DataFrames, not to {source}")
+
+
+NO_OPTIONS = ReadOptions()
+
 
 def choose(names: Sequence[str], pick: int | str | None, what: str) -> int:
     """The index of the instance or sheet meant by `pick`: a name, or a number from 1."""

@@ -8,11 +8,13 @@ from igdoe.kernels import vectorised
 from igdoe.problem.times import Array
 from igdoe.search.run import Run, Solution
 
-# Chooses a gap for a job in a partial sequence; returns the gap and the makespan.
+# Chooses a gap for a job in a partial sequence, and returns it with the makespan that it gives.
+# Gap k is just before position k.
 Placement = Callable[[Run, Array, int], tuple[int, int]]
 
 
 def earliest_best(run: Run, sequence: Array, job: int) -> tuple[int, int]:
+    """The paper's placement: the first of the gaps with the lowest makespan."""
     makespans = vectorised.insertion_makespans(run.ticks, sequence, job)
     gap = int(makespans.argmin())
     return gap, int(makespans[gap])
@@ -34,7 +36,7 @@ def construct(run: Run, partial: Array, jobs: Array, place: Placement = earliest
     except KeyboardInterrupt:
         run.stop_reason = "interrupted"
     left = jobs[len(sequence) - len(partial) :]
-    if len(left) or not len(jobs):
+    if len(left) > 0 or len(jobs) == 0:  # no insertion has given the makespan of all the jobs
         return run.evaluate(np.concatenate([sequence, left]))
     return Solution(sequence, makespan)
 
@@ -45,12 +47,6 @@ def neh_order(run: Run) -> Array:
 
 
 def neh(run: Run, place: Placement = earliest_best) -> Solution:
+    """Nawaz, Enscore and Ham (1983): insert all the jobs, starting from an empty sequence."""
     order = neh_order(run)
     return run.begin_with(construct(run, order[:0], order, place))
-
-
-def palmer_order(ticks: Array) -> Array:
-    """Palmer (1965): first the jobs whose times rise most from machine to machine."""
-    shares = np.asarray(ticks / max(1, int(ticks.max())), float)
-    falling = (shares * np.linspace(1, -1, ticks.shape[1])).sum(axis=1)
-    return np.argsort(falling, kind="stable")

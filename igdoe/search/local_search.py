@@ -1,4 +1,4 @@
-"""Insertion local searches: the paper's single move, and Ruiz and Stützle's descent."""
+"""The paper's local search, and the scan of reinsertions that it rests on."""
 
 from collections.abc import Iterator
 from itertools import chain, repeat
@@ -16,20 +16,7 @@ _FEWEST_LANES = 6
 
 def one_move(run: Run, solution: Solution) -> Solution:
     """Appendix B: from the first position on, make the first reinsertion that is better."""
-    return first_improvement(run, solution, np.arange(run.jobs))[0]
-
-
-def descent(run: Run, solution: Solution) -> Solution:
-    """Ruiz and Stützle (2007): passes over the jobs in random order, until none improves."""
-    while True:
-        at_start = solution.makespan
-        waiting = run.rng.permutation(solution.sequence)
-        while len(waiting):
-            positions = np.argsort(solution.sequence)[waiting]
-            solution, tried = first_improvement(run, solution, positions)
-            waiting = waiting[tried:]
-        if solution.makespan == at_start:
-            return solution
+    return first_improvement(run, solution, np.arange(len(solution.sequence)))[0]
 
 
 def first_improvement(run: Run, solution: Solution, positions: Array) -> tuple[Solution, int]:
@@ -53,6 +40,7 @@ def scan(
 ) -> Iterator[tuple[int, Array]]:
     """Yield (offset, `makespans[gap, lane]`) for blocks of `positions` while there is time.
 
+    A lane is one job of the block, and a gap is a place between two jobs that it could move to.
     Blocks start at `widths` and grow, because the caller often stops early.
     """
     sequence, makespan = solution
@@ -68,6 +56,7 @@ def scan(
             column = vectorised.insertion_makespans(
                 run.ticks, np.delete(sequence, at), sequence[at]
             )
+            # As in a batch, the gaps on both sides of the job leave it in place.
             makespans = np.concatenate([column[: at + 1], column[at:]])[:, None]
         yield start, makespans
         start += makespans.shape[1]
@@ -75,4 +64,5 @@ def scan(
 
 def move(sequence: Array, position: int, gap: int) -> Array:
     """Move the job at `position` into `gap`, counted with the job still in place."""
-    return insert(np.delete(sequence, position), gap - (gap > position), sequence[position])
+    new_position = gap - 1 if gap > position else gap
+    return insert(np.delete(sequence, position), new_position, sequence[position])

@@ -2,42 +2,62 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from igdoe.operators.contract import Operator
-from igdoe.search.construction import Placement, construct, earliest_best
+from igdoe.operators.loading import DEFAULT, load_operators, shipped_folder
+from igdoe.search.construction import Placement, construct, earliest_best, neh
 from igdoe.search.local_search import one_move
-from igdoe.search.run import Run, Solution
+from igdoe.search.run import Attempt, Run, Solution
 
 LocalSearch = Callable[[Run, Solution], Solution]
+Acceptance = Callable[[Run, Solution, Solution], bool]  # of the candidate, then the current one
 
 
-@dataclass(frozen=True)
-class Parts:
+class Parts(NamedTuple):
+    """What one iterated greedy differs from another in."""
+
     operators: Sequence[Operator]
-    temperature_factor: float
     threshold: int
-    local_search: LocalSearch = one_move
+    accept: Acceptance
+    local_search: LocalSearch
     place: Placement = earliest_best
+
+
+def ig_doe(
+    run: Run,
+    operators: Sequence[Operator] = (),
+    temperature_factor: float = 0.4,
+    threshold: int | None = None,
+    accept: Acceptance | None = None,
+    local_search: LocalSearch = one_move,
+) -> None:
+    """The loop with the paper's parts, from NEH (line 3)."""
+    parts = Parts(
+        operators or load_operators(shipped_folder(DEFAULT)),
+        threshold or paper_threshold(run.jobs),
+        accept or metropolis(run, temperature_factor),
+        local_search,
+    )
+    iterated_greedy(run, run.warm_start or neh(run), parts)
 
 
 def iterated_greedy(run: Run, start: Solution, parts: Parts) -> None:
     """Search until the run is finished; the best solution is then `run.best`."""
     run.operator_names = [operator.name for operator in parts.operators]
-    accept = metropolis(run, parts.temperature_factor)
-
     current = parts.local_search(run, start)  # line 4
     run.offer(current)
     k = stagnation = 0
     while not run.finished():  # line 8
         run.use_operator(k)
-        operator = parts.operators[k]
-        remaining, removed = operator.split(current.sequence, run.operator_times, run.rng)
-        candidate = construct(run, remaining, removed, parts.place)  # line 11
-        candidate = parts.local_search(run, candidate)
-        if accept(candidate, current):  # line 13
+        remaining, removed = parts.operators[k].split(current.sequence, run.users_times, run.rng)
+        rebuilt = construct(run, remaining, removed, parts.place)  # line 11
+        candidate = parts.local_search(run, rebuilt)
+        accepted = parts.accept(run, candidate, current)  # line 13
+        if accepted:
             current = candidate
-        if run.end_iteration(current):  # line 14: a new best
+        new_best = run.end_iteration(current, Attempt(removed, rebuilt, candidate, accepted))
+        if new_best:  # line 14
             stagnation = 0
         else:
             stagnation += 1
@@ -46,11 +66,11 @@ def iterated_greedy(run: Run, start: Solution, parts: Parts) -> None:
                 stagnation = 0
 
 
-def metropolis(run: Run, temperature_factor: float) -> Callable[[Solution, Solution], bool]:
+def metropolis(run: Run, temperature_factor: float) -> Acceptance:
     """Equation 6. A random number is drawn only for a candidate that is worse."""
     total, cells = int(run.ticks.sum()), run.ticks.size
 
-    def accept(candidate: Solution, current: Solution) -> bool:
+    def accept(run: Run, candidate: Solution, current: Solution) -> bool:
         loss = candidate.makespan - current.makespan
         if loss <= 0 or temperature_factor == 0:
             return loss <= 0

@@ -3,13 +3,19 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.problem.schedule import Schedule
+from igdoe.support.text import aligned, brief_list
 
 
 @dataclass(frozen=True)
 class Event:
-    """An "improvement" of the best makespan by `operator`, or a "switch" to `operator`."""
+    """An "improvement" of the best makespan by `operator`, or a "switch" to `operator`.
+
+    `iteration` counts those that had ended, `time` is in seconds, and `makespan` is the best
+    so far. `operator` is None outside the loop, as for the start.
+    """
 
     kind: str
     iteration: int
@@ -20,6 +26,8 @@ class Event:
 
 @dataclass(frozen=True)
 class OperatorCount:
+    """How often an operator was called, and how many of those iterations gave a new best."""
+
     name: str
     calls: int
     improvements: int
@@ -27,7 +35,20 @@ class OperatorCount:
 
 @dataclass(frozen=True)
 class Progress:
-    """What a callback sees. `makespan` and `sequence` are the best so far."""
+    """What a callback sees. Sequences hold 0-based jobs.
+
+    Attributes:
+        iteration, elapsed: the iterations that have ended, and the seconds so far.
+        makespan, sequence: the best so far.
+        current_makespan, current_sequence: what the next iteration starts from.
+        operator: the name of the one in use.
+        removed: the jobs that this iteration took out, in the order in which it put them back.
+        rebuilt_sequence: the sequence once they were back.
+        candidate_sequence, candidate_makespan: the same after the local search.
+        accepted: whether the candidate became the current sequence.
+
+    The last five are None in the middle of a long step, and outside iterated greedy.
+    """
 
     iteration: int
     elapsed: float
@@ -36,14 +57,28 @@ class Progress:
     current_makespan: float
     current_sequence: list[int]
     operator: str | None
+    removed: list[int] | None = None
+    rebuilt_sequence: list[int] | None = None
+    candidate_sequence: list[int] | None = None
+    candidate_makespan: float | None = None
+    accepted: bool | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
-    """The best schedule found. `sequence` holds 0-based rows of the instance.
+    """The best schedule found. Printed, it is the summary of `igdoe solve`.
 
-    `stop_reason` is "optimal", "time limit", "iteration limit", "callback", "interrupted",
-    or "finished" for a construction that has nothing left to do.
+    Attributes:
+        sequence: 0-based rows of the instance; `jobs` has their labels.
+        makespan: of that sequence.
+        lower_bound: no order does better.
+        stop_reason: "optimal", "time limit", "iteration limit", "callback", "interrupted", or
+            "finished" for a construction that has nothing left to do.
+        algorithm, seed: with `iterations` as the limit, these repeat an iterated greedy's run.
+        iterations, runtime: what was spent; the latter in seconds.
+        operator_counts: an `OperatorCount` for each operator.
+        trace: an `Event` for each improvement and each switch of operator.
+        instance: what was solved.
     """
 
     sequence: list[int]
@@ -54,9 +89,9 @@ class Result:
     iterations: int
     runtime: float
     seed: int
-    operator_counts: tuple[OperatorCount, ...] = field(repr=False)
-    trace: tuple[Event, ...] = field(repr=False)
-    instance: Instance = field(repr=False, compare=False)
+    operator_counts: tuple[OperatorCount, ...]
+    trace: tuple[Event, ...]
+    instance: Instance = field(compare=False)
 
     @property
     def optimal(self) -> bool:
@@ -74,6 +109,7 @@ class Result:
         return [self.instance.jobs[job] for job in self.sequence]
 
     def schedule(self) -> Schedule:
+        """The start and end of every operation, with idle times and the critical path."""
         return Schedule(self.instance, self.sequence)
 
     def to_dict(self) -> dict[str, Any]:
@@ -92,18 +128,37 @@ class Result:
             "operator_counts": [vars(count).copy() for count in self.operator_counts],
         }
 
+    def __repr__(self) -> str:
+        names = "makespan lower_bound stop_reason algorithm iterations runtime seed".split()
+        values = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+        return f"Result(sequence=[{brief_list(self.sequence, 20)}], {values})"
+
     def __str__(self) -> str:
+        return aligned(self._summary(), 12)
+
+    def _repr_html_(self) -> str:
+        from igdoe.support.tables import html_summary
+
+        return html_summary("Result", self._summary() | {"sequence": brief_list(self.jobs, 50)})
+
+    def _summary(self) -> dict[str, str]:
         instance = self.instance
         jobs, machines = instance.times.shape
         gap = self.gap
-        rows = {
+        makespan = f"{self.makespan} (proven optimal)" if self.optimal else f"{self.makespan}"
+        return {
             "instance": f"{instance.name}, {jobs} jobs x {machines} machines",
             "read as": instance.read_as,
-            "makespan": f"{self.makespan}{' (proven optimal)' if self.optimal else ''}",
+            "makespan": makespan,
             "gap": "" if gap is None else f"{gap:.2f} % to the best known, {instance.best_known}",
             "lower bound": f"{self.lower_bound}",
             "search": f"{self.algorithm}, seed {self.seed}, {self.iterations} iterations "
             f"in {self.runtime:.2f} s; stopped: {self.stop_reason}",
             "sequence": (", " if any(" " in job for job in self.jobs) else " ").join(self.jobs),
         }
-        return "\n".join(f"{label:<12} {text}" for label, text in rows.items() if text)
+
+
+def as_schedule(result: Result | Schedule) -> Schedule:
+    if not isinstance(result, Result | Schedule):
+        raise InputError(f"expected a Result or a Schedule, got {type(result).__name__}")
+    return result.schedule() if isinstance(result, Result) else result

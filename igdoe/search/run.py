@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +24,38 @@ _PULSE_SECONDS = 0.25
 
 
 class Solution(NamedTuple):
+    """An order of jobs, with its makespan in ticks."""
+
     sequence: Array
-    makespan: int  # in ticks
+    makespan: int
+
+
+class Attempt(NamedTuple):
+    """What one iteration of iterated greedy tried: lines 10 to 13 of Algorithm 1."""
+
+    removed: Array
+    rebuilt: Solution
+    candidate: Solution
+    accepted: bool
 
 
 class Run:
-    """One call of `solve`. `best` is a complete schedule from the first moment on."""
+    """One call of `solve`.
+
+    Attributes:
+        ticks: the times as exact integers, `[job, machine]`. The search sees only these.
+        jobs, machines: n and m.
+        kernel: evaluates many reinsertions at once.
+        rng: the source of every random choice.
+        best: the best solution so far. It is a complete schedule from the first moment on.
+        warm_start: the user's `initial`, if any.
+        lower_bound: in ticks. An algorithm that proves more may raise it; at `best`, we are done.
+        iterations: how many have ended.
+        stop_reason: None until a limit or the user ends the search.
+        operator_names: of the loop's ensemble, for the trace and the counts.
+        is_helper: whether this is one of the further searches of `workers=N`.
+        called_off: says whether another process wants this search to end.
+    """
 
     def __init__(
         self,
@@ -42,7 +70,6 @@ class Run:
         self._scale = to_ticks(instance.times)
         self.ticks = self._scale.matrix
         self.jobs, self.machines = self.ticks.shape
-        self.operator_times = within_float_range(instance.times)
         self.kernel = BatchedKernel(self.ticks)
         self.rng = np.random.default_rng(seed)
         self.lower_bound = lower_bound(self.ticks)
@@ -51,8 +78,8 @@ class Run:
         self.iterations = 0
         self.stop_reason: str | None = None
         self.operator_names: Sequence[str] = ()
-        self.is_helper = False  # one of the further searches of `workers=N`
-        self.called_off: Callable[[], bool] = lambda: False  # by another process
+        self.is_helper = False
+        self.called_off: Callable[[], bool] = lambda: False
         self._phase_end = math.inf
         self._operator: int | None = None
         self._calls: Counter[int | None] = Counter()
@@ -61,6 +88,14 @@ class Run:
         self._callback, self._reported_at = callback, 0.0
         if self.warm_start:
             self._record("improvement")
+
+    @cached_property
+    def users_times(self) -> Array:
+        """What operators get: a copy, so that nothing done to it can reach the search."""
+        return within_float_range(self.instance.times)
+
+    def to_time(self, ticks: int) -> float:
+        return self._scale.to_time(ticks)
 
     def evaluate(self, sequence: Array) -> Solution:
         return Solution(sequence, vectorised.makespan(self.ticks, sequence))
@@ -82,18 +117,19 @@ class Run:
         return True
 
     def use_operator(self, index: int | None) -> None:
+        """Credit what follows to this operator, or to none. A change is a switch."""
         switched = index is not None and self._operator not in (None, index)
         self._operator = index
         if switched:
             self._record("switch")
 
-    def end_iteration(self, current: Solution) -> bool:
+    def end_iteration(self, current: Solution, attempt: Attempt | None = None) -> bool:
         """Count an iteration that ended at `current`, and say whether the best improved."""
         self.iterations += 1
         improved = self.offer(current)
         self._calls[self._operator] += 1
         self._improvements[self._operator] += improved
-        self._report(current)
+        self._report(current, attempt)
         return improved
 
     def must_stop(self) -> bool:
@@ -124,6 +160,7 @@ class Run:
         return self._phase_end < math.inf and self.budget.elapsed() >= self._phase_end
 
     def solved(self) -> bool:
+        """Whether `best` is proven optimal."""
         return self.best.makespan <= self.lower_bound
 
     def result(self, algorithm: str) -> Result:
@@ -131,8 +168,8 @@ class Run:
             self._record("improvement")
         return Result(
             sequence=self.best.sequence.tolist(),
-            makespan=self._scale.to_time(self.best.makespan),
-            lower_bound=self._scale.to_time(self.lower_bound),
+            makespan=self.to_time(self.best.makespan),
+            lower_bound=self.to_time(self.lower_bound),
             stop_reason="optimal" if self.solved() else self.stop_reason or "finished",
             algorithm=algorithm,
             iterations=self.iterations,
@@ -150,24 +187,33 @@ class Run:
         return None if self._operator is None else self.operator_names[self._operator]
 
     def _record(self, kind: str) -> None:
-        best = self._scale.to_time(self.best.makespan)
+        best = self.to_time(self.best.makespan)
         self._trace.append(
             Event(kind, self.iterations, self.budget.elapsed(), best, self._operator_name())
         )
 
-    def _report(self, current: Solution) -> None:
+    def _report(self, current: Solution, attempt: Attempt | None = None) -> None:
         if self._callback is None:
             return
         self._reported_at = self.budget.elapsed()
         progress = Progress(
             self.iterations,
             self._reported_at,
-            self._scale.to_time(self.best.makespan),
+            self.to_time(self.best.makespan),
             self.best.sequence.tolist(),
-            self._scale.to_time(current.makespan),
+            self.to_time(current.makespan),
             current.sequence.tolist(),
             self._operator_name(),
         )
+        if attempt:
+            progress = replace(
+                progress,
+                removed=attempt.removed.tolist(),
+                rebuilt_sequence=attempt.rebuilt.sequence.tolist(),
+                candidate_sequence=attempt.candidate.sequence.tolist(),
+                candidate_makespan=self.to_time(attempt.candidate.makespan),
+                accepted=attempt.accepted,
+            )
         answer = self._callback(progress)
         # Only a real True stops, so a callback such as `file.write` cannot do it by accident.
         if isinstance(answer, bool | np.bool_) and answer:

@@ -1,157 +1,162 @@
 """Instances x methods x seeds, in parallel, with each finished run saved at once."""
 
+from __future__ import annotations  # so that `help` shows the short names of types
+
 import os
-import pickle
-import subprocess
-import sys
-import time
-from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import dataclass, replace
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
+from igdoe.algorithms import DEFAULT_ALGORITHM
 from igdoe.errors import InputError
-from igdoe.operators.contract import describe, seeded_globals
 from igdoe.problem.instance import Instance
-from igdoe.problem.times import as_sequence
-from igdoe.solving import solve
-from igdoe.steps import makespan
-from igdoe.study.methods import Method, load_solver
+from igdoe.study.methods import Method, Solver, as_methods
 from igdoe.study.rows import Row, append_row, resume_rows
+from igdoe.study.runs import Task, run_on_node, run_task
+from igdoe.support.checks import require_count
 from igdoe.support.cluster import Cluster
-from igdoe.support.files import exclusive_log
+from igdoe.support.files import check_writable, exclusive_log
+from igdoe.support.instances import Sources, as_instances
 from igdoe.support.limits import Limits
-from igdoe.support.processes import follow_parent, run_locally
+from igdoe.support.processes import cores, run_locally
+from igdoe.support.scores import deviation
 
-
-@dataclass(frozen=True)
-class Task:
-    instance: Instance
-    method: Method
-    limits: Limits
-    blank: Row  # the row to fill in
+_DEFAULT_MS = 2.0
 
 
 def bench(
-    instances: Sequence[Instance],
-    methods: Sequence[Method],
-    seeds: Sequence[int],
-    limits: Limits,
-    out: Path,
-    workers: int,
-    cluster: Cluster | None = None,
-) -> list[Row]:
-    """Run whatever `out` does not hold yet, and return the rows of all the runs asked for."""
-    tasks = {}
+    instances: Sources,
+    algorithms: str
+    | Solver
+    | Iterable[str | Solver]
+    | Mapping[str, str | Solver] = DEFAULT_ALGORITHM,
+    *,
+    seeds: int | Iterable[int] = 1,
+    ms_per_nm: float | None = None,
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    per_group: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> list[dict[str, Any]]:
+    """Run every algorithm on every instance with every seed, each run in a process of its own.
+
+    Args:
+        instances: a list of sets ("taillard"), folders, and whatever else `solve` takes.
+        algorithms: a list of names such as "ig" or "ig:d=2", and of your own solvers, as
+            functions `solver(times, time_limit, seed)` or as "FILE.py:FUNCTION". A dict names them.
+        seeds: the seeds, or N for 1 to N.
+        ms_per_nm: CPU milliseconds per job and machine. With no budget given, 2.
+        time_limit: CPU seconds, whatever the size.
+        max_iterations: alone, it makes the runs repeat exactly.
+        per_group: of a set, take the first so many of each size.
+        out: a CSV file that gets each run as it ends. Runs that it holds are not repeated.
+        workers: how many runs at once; by default, one per core.
+        scheduler: the address of a Dask scheduler to use instead.
+
+    Returns:
+        A dict per run, with the columns of the CSV file and `gap`; `pandas.DataFrame` takes the
+        list. A run that failed has an `error` and no makespan, and gives a warning.
+
+    >>> rows = igdoe.bench(["ta001"], ["neh", "palmer"])
+    >>> [(row["algorithm"], row["makespan"]) for row in rows]
+    [('neh', 1286), ('palmer', 1384)]
+    """
+    limits = limits_or_default(ms_per_nm, time_limit, max_iterations)
+    if isinstance(seeds, Iterable):
+        seeds = [require_count("a seed", seed, 0) for seed in seeds]
+    else:
+        seeds = range(1, require_count("seeds", seeds, 1) + 1)
+    if isinstance(algorithms, str) or not isinstance(algorithms, Iterable):
+        algorithms = [algorithms]
+    tasks = plan(as_instances(instances, per_group), as_methods(algorithms), seeds, limits)
+    rows = run_all(tasks, None if out is None else Path(out), workers, scheduler)
+    if failed := [row for row in rows if row.error]:
+        first = f"{failed[0].algorithm} on {failed[0].instance}: {failed[0].error}"
+        warnings.warn(f"{len(failed)} runs failed; the first is {first}", RuntimeWarning, 2)
+    return [_as_dict(row) for row in rows]
+
+
+def limits_or_default(ms: float | None, seconds: float | None, iterations: int | None) -> Limits:
+    unset = ms is None and seconds is None and iterations is None
+    return Limits(_DEFAULT_MS) if unset else Limits(ms, seconds, iterations)
+
+
+def plan(
+    instances: Sequence[Instance], methods: Sequence[Method], seeds: Iterable[int], limits: Limits
+) -> list[Task]:
+    """A task for each run. An instance is known by its times, so a copy runs only once."""
+    distinct: dict[str, Instance] = {}
     for instance in instances:
+        first = distinct.setdefault(instance.digest, instance)
+        if first.name != instance.name:
+            warnings.warn(f"{instance.name} has the times of {first.name}, and is skipped", None, 3)
+    tasks = []
+    for instance in distinct.values():
         jobs, machines = instance.times.shape
         about = Row(instance.name, instance.digest, jobs, machines, "", str(limits), 0)
         about = replace(about, best_known=instance.best_known, ub_2015=instance.ub_2015)
         for method in methods:
-            for seed in seeds:
+            for seed in dict.fromkeys(seeds):
                 blank = replace(about, algorithm=method.label, seed=seed, code=method.code)
-                tasks[blank.key] = Task(instance, method, limits, blank)
+                tasks.append(Task(instance, method, limits, blank))
+    return tasks
 
-    with exclusive_log(out) as file:
-        rows = {row.key: row for row in resume_rows(file, out) if not row.error}
-        _refuse_changed_code(list(rows.values()), methods, out)
+
+def run_all(
+    tasks: list[Task], out: Path | None, workers: int | None, scheduler: str | None
+) -> list[Row]:
+    """Run whatever `out` does not hold yet, and return the rows of all the tasks."""
+    workers = cores() if workers is None else require_count("workers", workers, 1)
+    with ExitStack() as stack:
+        rows, file = {}, None
+        cluster = stack.enter_context(closing(Cluster(scheduler))) if scheduler else None
+        if out:
+            check_writable(out)
+            file = stack.enter_context(exclusive_log(out))
+            rows = {row.key: row for row in resume_rows(file, out) if not row.error}
+            _refuse_changed_code(rows.values(), tasks, out)
+        todo = [task for task in tasks if task.blank.key not in rows]
         # Largest first, so that no core idles at the end while another finishes a long run.
-        todo = sorted(
-            (task for key, task in tasks.items() if key not in rows),
-            key=lambda task: -task.instance.times.size,
-        )
-        done = len(tasks) - len(todo)
+        todo.sort(key=lambda task: -task.instance.times.size)
         outcomes = (
             cluster.run(run_on_node, todo) if cluster else run_locally(run_task, todo, workers)
         )
-        with (
-            closing(outcomes),
-            tqdm(total=len(tasks), initial=done, unit="run", disable=None) as bar,
-        ):
-            for task, row in outcomes:
-                if isinstance(row, Exception):
-                    row = replace(task.blank, error=str(row) or type(row).__name__)
+        stack.enter_context(closing(outcomes))
+        done = len(tasks) - len(todo)
+        bar = stack.enter_context(tqdm(total=len(tasks), initial=done, unit="run", disable=None))
+        for task, row in outcomes:
+            if isinstance(row, Exception):
+                row = replace(task.blank, error=str(row) or type(row).__name__)
+            if file:
                 append_row(file, row)
-                rows[row.key] = row
-                bar.update()
-    return [rows[key] for key in tasks]
+            rows[row.key] = row
+            bar.update()
+    return [rows[task.blank.key] for task in tasks]
 
 
-def _refuse_changed_code(rows: Sequence[Row], methods: Sequence[Method], out: Path) -> None:
-    codes = {method.label: method.code for method in methods}
+def _refuse_changed_code(rows: Iterable[Row], tasks: list[Task], out: Path) -> None:
+    codes = {task.method.label: task.method.code for task in tasks}
     for row in rows:
-        if codes.get(row.algorithm, row.code) != row.code:
+        code = codes.get(row.algorithm, row.code)
+        if row.code not in (code, code.partition("+")[0]):  # 0.1.0 wrote only the first part
             raise InputError(
                 f"the code of {row.algorithm} has changed since the runs in {out}; "
                 "choose another --out"
             )
 
 
-def run_on_node(task: Task) -> Row:
-    """A Dask worker's threads share one CPU clock and one `random`, so a run gets a process."""
-    done = subprocess.run(
-        [sys.executable, "-m", __name__], input=pickle.dumps(task), capture_output=True, check=False
-    )
-    if done.returncode:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise InputError(cause or f"the process died with exit code {done.returncode}")
-    row: Row = pickle.loads(done.stdout)
-    return row
-
-
-def run_task(task: Task) -> Row:
-    if task.method.solver:
-        return _run_users_solver(task)
-    result = solve(
-        task.instance,
-        task.method.algorithm,
-        task.limits.seconds(task.instance.times.shape),
-        task.limits.max_iterations,
-        task.blank.seed,
-        clock="cpu",
-        **task.method.options,
-    )
-    improved_at = sorted({event.iteration for event in result.trace if event.kind == "improvement"})
-    return replace(
-        task.blank,
-        makespan=result.makespan,
-        iterations=result.iterations,
-        runtime=round(result.runtime, 3),
-        improved_at=" ".join(map(str, improved_at)),
-        sequence=" ".join(map(str, result.sequence)),
-    )
-
-
-def _run_users_solver(task: Task) -> Row:
-    """`solver(times, time_limit, seed)` returns a sequence; the makespan is computed here."""
-    solver, times, seed = load_solver(task.method.solver), task.instance.times, task.blank.seed
-    started = _cpu_seconds()
-    try:
-        with seeded_globals(seed):
-            returned = solver(times, task.limits.seconds(task.instance.times.shape), seed)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"the solver raised {describe(error, solver)}") from None
-    runtime = _cpu_seconds() - started
-    sequence = as_sequence(getattr(returned, "sequence", returned), len(times), complete=True)
-    return replace(
-        task.blank,
-        makespan=makespan(times, sequence),
-        iterations=int(returned.iterations) if hasattr(returned, "iterations") else None,
-        runtime=round(getattr(returned, "runtime", runtime), 3),
-        sequence=" ".join(map(str, sequence.tolist())),
-    )
-
-
-def _cpu_seconds() -> float:
-    """Of this process and of the programs that it has run."""
-    spent = os.times()
-    return time.process_time() + spent.children_user + spent.children_system
-
-
-if __name__ == "__main__":  # see run_on_node
-    follow_parent(os.getppid())
-    with os.fdopen(os.dup(1), "wb") as answer:
-        os.dup2(2, 1)  # whatever a user's code prints must not reach the answer
-        pickle.dump(run_task(pickle.load(sys.stdin.buffer)), answer)
+def _as_dict(row: Row) -> dict[str, object]:
+    known = row.makespan is not None and row.best_known is not None
+    return {
+        **asdict(row),
+        "gap": deviation(row.makespan or 0, row.best_known or 0) if known else None,
+        "improved_at": [int(iteration) for iteration in row.improved_at.split()],
+        "sequence": [int(job) for job in row.sequence.split()],
+    }

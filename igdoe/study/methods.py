@@ -1,50 +1,90 @@
 """What a benchmark compares: igdoe's algorithms with their options, and users' solvers."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import inspect
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from igdoe.algorithms import checked_options
 from igdoe.errors import InputError
-from igdoe.operators.loading import import_file, load_operators, operator_files
-from igdoe.solving import checked_options
+from igdoe.operators.importing import files_imported_by, import_file
+from igdoe.operators.loading import load_operators, operator_files
+from igdoe.support.users_code import name_of
+
+Solver = Callable[..., object]  # (times, time_limit, seed) to a sequence
 
 
 @dataclass(frozen=True)
 class Method:
-    """`solver` is "FILE.py:FUNCTION" for a user's solver; otherwise `algorithm` is run."""
+    """A user's `solver`, as a function or "FILE.py:FUNCTION"; or else `algorithm` with `options`.
+
+    `code` is a digest of the user's code, so that old rows are not taken for those of new code.
+    """
 
     label: str
     algorithm: str = ""
-    options: Mapping[str, Any] = field(default_factory=dict)
-    solver: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)  # whatever `solve` takes
+    solver: Solver | str = ""
     code: str = ""
 
 
-def parse_method(text: str) -> Method:
+def as_methods(given: Iterable[str | Solver] | Mapping[str, str | Solver]) -> list[Method]:
+    """Methods whose labels differ, since the label is all that tells their rows apart."""
+    if isinstance(given, Mapping):
+        return [replace(_as_method(item), label=str(label)) for label, item in given.items()]
+    methods = [_as_method(item) for item in dict.fromkeys(given)]
+    counts = Counter(method.label for method in methods)
+    for k, method in enumerate(methods):
+        if counts[method.label] > 1 and isinstance(method.solver, str):  # old/ig.py and new/ig.py
+            path, _, function = method.solver.rpartition(":")
+            methods[k] = replace(
+                method, label=f"{Path(path).with_suffix('').as_posix()}:{function}"
+            )
+    for label, count in Counter(method.label for method in methods).items():
+        if count > 1:
+            raise InputError(
+                f"{count} algorithms are called {label}; give each once, or a dict of names"
+            )
+    return methods
+
+
+def _as_method(item: str | Solver) -> Method:
+    if isinstance(item, str):
+        return _parse_method(item)
+    if not callable(item):
+        raise InputError(f"an algorithm is a name or a function; got {type(item).__name__}")
+    try:
+        source = inspect.getsource(item)
+    except (OSError, TypeError):  # typed at a prompt, or not a plain function
+        source = ""
+    return Method(name_of(item), solver=item, code=_digest([source.encode()]))
+
+
+def _parse_method(text: str) -> Method:
     """`ig`, `ig:d=2,temperature_factor=0.7`, `ig-doe:operators=DIR` or `FILE.py:FUNCTION`."""
     path, _, function = text.rpartition(":")
     if path.endswith(".py") and function.isidentifier() and "=" not in path:
         load_solver(text)
-        return Method(f"{Path(path).stem}:{function}", solver=text, code=_digest([Path(path)]))
+        return Method(f"{Path(path).stem}:{function}", solver=text, code=_code_of([Path(path)]))
     if text.endswith(".py") and ":" not in text:
         raise InputError(f"name the solver function too: {text}:FUNCTION")
     algorithm, _, settings = text.partition(":")
-    options: dict[str, Any] = {}
+    options: dict[str, str | float] = {}
     for setting in filter(None, settings.split(",")):
         name, equals, value = setting.partition("=")
         if not equals:
             raise InputError(f"{text}: write an option as NAME=VALUE")
         name = name.replace("-", "_")
         options[name] = value if name == "operators" else _number(name, value)
-    if "algorithm" in options:
-        raise InputError(f"{algorithm} has no option algorithm")
     checked_options(algorithm, **options)
     if "operators" not in options:
         return Method(text, algorithm, options)
-    load_operators(options["operators"])
-    return Method(text, algorithm, options, code=_digest(operator_files(options["operators"])))
+    operators = str(options["operators"])
+    load_operators(operators)
+    return Method(text, algorithm, options, code=_code_of(operator_files(operators)))
 
 
 def sweep(methods: list[str], setting: str | None) -> list[str]:
@@ -61,7 +101,7 @@ def sweep(methods: list[str], setting: str | None) -> list[str]:
     ]
 
 
-def load_solver(solver: str) -> Any:
+def load_solver(solver: str) -> Solver:
     path, _, name = solver.rpartition(":")
     function = import_file(Path(path)).get(name)
     if not callable(function):
@@ -76,5 +116,12 @@ def _number(name: str, text: str) -> float:
         raise InputError(f"{name} must be a number; got {text!r}") from None
 
 
-def _digest(files: list[Path]) -> str:
-    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()[:16]
+def _code_of(files: list[Path]) -> str:
+    """The digest of the files; then, after a "+", that of the neighbours that they import."""
+    imported = {other for file in files for other in files_imported_by(file)} - set(files)
+    groups = [files, sorted(imported)] if imported else [files]
+    return "+".join(_digest([file.read_bytes() for file in group]) for group in groups)
+
+
+def _digest(contents: list[bytes]) -> str:
+    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]

@@ -4,14 +4,21 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from igdoe.errors import InputError
-from igdoe.problem.instance import deviation
 from igdoe.study.rows import Row
+from igdoe.support.scores import deviation
 
 REFERENCES = ("best_known", "ub_2015", "best_observed")
 
 
 class Results:
-    """Every method is expected to have run on every instance with every seed."""
+    """Every method is expected to have run on every instance with every seed.
+
+    Attributes:
+        runs: the row of each (method, instance's digest, seed).
+        instances: for each digest, one of its rows, in order of size.
+        groups: for each size, such as "20x5", the digests.
+        reference: which of `REFERENCES` the deviations are measured against.
+    """
 
     def __init__(self, rows: Sequence[Row], reference: str | None = None) -> None:
         if not rows:
@@ -19,8 +26,9 @@ class Results:
         several_budgets = len({row.budget for row in rows}) > 1
         self.budget = "several budgets" if several_budgets else rows[0].budget
         self.runs = {
-            (row.algorithm + f" @ {row.budget}" * several_budgets, row.digest, row.seed): row
+            (method, row.digest, row.seed): row
             for row in rows
+            for method in [f"{row.algorithm} @ {row.budget}" if several_budgets else row.algorithm]
         }
         self.methods = list(dict.fromkeys(method for method, _, _ in self.runs))
         self.seeds = sorted({row.seed for row in rows})

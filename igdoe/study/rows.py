@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import IO, Any
@@ -44,7 +45,7 @@ _NAMES = [field.name for field in fields(Row)]
 _HEADER = ["version", *_NAMES]
 
 
-def _line(cells: list[Any]) -> bytes:
+def _line(cells: Sequence[object]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerow(cells)
     return text.getvalue().encode(errors="replace")
@@ -105,7 +106,7 @@ def _parse(content: bytes, path: Path) -> list[Row]:
     return list(rows.values())
 
 
-def _value(name: str, cell: str) -> Any:
+def _value(name: str, cell: str) -> Any:  # of whichever type that field has
     if name in _TEXT:
         return from_cell(cell)
     if not cell and name not in ("jobs", "machines", "seed"):

@@ -4,13 +4,16 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import fields
+from typing import TypeAlias
 
 from igdoe.errors import InputError
-from igdoe.reading.options import LAYOUTS
+from igdoe.reading.options import LAYOUTS, ReadOptions
+from igdoe.support.text import printable
 
-_READING = ("layout", "pick", "header", "labels", "decimal", "encoding")
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run_command(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> int:
@@ -19,8 +22,14 @@ def run_command(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> 
         if isinstance(stream, io.TextIOWrapper):  # a name must not crash a legacy console
             stream.reconfigure(errors="backslashreplace")
     arguments = parser.parse_args(argv)
+
+    def show_warning(message: object, *_: object) -> None:
+        print(f"{parser.prog}: warning: {printable(str(message))}", file=sys.stderr)
+
     try:
-        status: int = arguments.run(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = show_warning  # type: ignore[assignment]
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # as in `igdoe solve ... | head`
@@ -35,11 +44,29 @@ def run_command(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> 
 
 
 def add_command(
-    commands: Any, name: str, run: Callable[[argparse.Namespace], int], summary: str
+    commands: Commands,
+    name: str,
+    run: Callable[[argparse.Namespace], int],
+    summary: str,
+    *examples: str,
 ) -> argparse.ArgumentParser:
-    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    """`examples` are what may follow the command's name."""
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=summary,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    lines = [f"  {parser.prog} {example}".rstrip() for example in examples or [""]]
+    parser.epilog = "\n".join(["examples:" if len(lines) > 1 else "example:", *lines])
     parser.set_defaults(run=run)
     return parser
+
+
+def keep_abbreviations(parser: argparse.ArgumentParser, flag: str, *abbreviations: str) -> None:
+    """They meant `flag` in an earlier release, and a newer flag would make them ambiguous."""
+    known = parser._option_string_actions
+    known.update(dict.fromkeys(abbreviations, known[flag]))
 
 
 def positive(text: str) -> int:
@@ -51,7 +78,7 @@ def positive(text: str) -> int:
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a file (needed only when an error asks)").add_argument
     either = argparse.BooleanOptionalAction
-    add("--layout", choices=LAYOUTS)
+    add("--layout", choices=LAYOUTS, help="what one row of the file holds")
     add("--pick", metavar="N|NAME", help="one of several instances or sheets")
     add("--header", action=either, help="the first row holds names or the size, not times")
     add("--labels", action=either, help="the first column holds names, not times")
@@ -59,8 +86,10 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", help="such as cp1251 or shift_jis")
 
 
-def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in _READING}
+def reading_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(
+        **{field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    )
 
 
 def add_parallel_options(parser: argparse.ArgumentParser) -> None:

@@ -1,8 +1,9 @@
 """Running trusted tasks on a Dask cluster (the `cluster` extra)."""
 
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future  # Dask's futures have its interface
 from contextlib import suppress
-from typing import Any
+from typing import Generic
 
 from igdoe.errors import InputError
 from igdoe.support.checks import import_extra
@@ -39,34 +40,39 @@ class Cluster:
         future = self._submit(function, task)
         while not cancelled():
             with suppress(TimeoutError):
-                outcome: Outcome | Exception = self._outcome(future, timeout=0.25)
-                return outcome
+                return self._outcome(future, timeout=0.25)
         future.cancel()
         return None
 
-    def _submit(self, function: Callable[[Task], Outcome], task: Task) -> Any:
+    def _submit(
+        self, function: Callable[[Task], Outcome], task: Task
+    ) -> Future[Outcome | Exception]:
         # Wrapped in a call of its own, a task is opaque: Dask would take a dataclass apart.
-        return self._client.submit(_Call(function, task), pure=False)
+        future: Future[Outcome | Exception] = self._client.submit(_Call(function, task), pure=False)
+        return future
 
-    def _outcome(self, future: Any, timeout: float | None = None) -> Any:
+    def _outcome(
+        self, future: Future[Outcome | Exception], timeout: float | None = None
+    ) -> Outcome | Exception:
         try:
             return future.result(timeout)
         except TimeoutError:
             raise
-        except self._distributed.KilledWorker as error:
-            return error
         except Exception as error:
+            killed_worker: type[Exception] = self._distributed.KilledWorker
+            if isinstance(error, killed_worker):
+                return error
             raise InputError(f"the cluster failed: {error!r}") from error
 
     def close(self) -> None:
         self._client.close()
 
 
-class _Call:
-    def __init__(self, function: Callable[[Any], Any], task: Any) -> None:
+class _Call(Generic[Task, Outcome]):
+    def __init__(self, function: Callable[[Task], Outcome], task: Task) -> None:
         self._function, self._task = function, task
 
-    def __call__(self) -> Any:
+    def __call__(self) -> Outcome | Exception:
         try:
             return self._function(self._task)
         except Exception as error:

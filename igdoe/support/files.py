@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from igdoe.errors import InputError
 
@@ -47,7 +47,7 @@ def _beside(path: Path) -> Path:
 
 
 @contextmanager
-def exclusive_log(path: Path) -> Iterator[IO[Any]]:
+def exclusive_log(path: Path) -> Iterator[IO[bytes]]:
     """Open an append-only file that no other process is writing. The lock dies with us."""
     try:
         file = path.open("a+b")

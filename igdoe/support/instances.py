@@ -1,44 +1,86 @@
 """The instances that a command names: benchmarks, sets, files and folders."""
 
 import os
+from collections.abc import Iterable
 from itertools import groupby
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
-from igdoe.problem.instance import Instance
-from igdoe.reading.load import load, load_benchmark
+from igdoe.problem.instance import Instance, Source
+from igdoe.problem.times import ArrayLike
+from igdoe.reading.load import as_instance, is_frame, load_benchmark, load_with
+from igdoe.reading.options import NO_OPTIONS, ReadOptions
+from igdoe.support.checks import require_count
+
+__all__ = ["Source", "Sources", "as_instances", "benchmark_named", "load_many", "sizes_of"]
+
+Sources: TypeAlias = Instance | os.PathLike[str] | ArrayLike | Iterable[Source]
 
 _SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
 
 
-def load_many(sources: list[str], per_group: int | None = None, **options: Any) -> list[Instance]:
+def as_instances(items: Sources, per_group: int | None = None) -> list[Instance]:
+    """From a set, a folder or anything that `solve` takes; or from a list of those."""
+    if per_group is not None:
+        require_count("per_group", per_group, 1)
+    instances = []
+    for item in _listed(items):
+        named = isinstance(item, str | os.PathLike)
+        instances += load_many([str(item)], per_group) if named else [as_instance(item)]
+    return instances
+
+
+def _listed(items: Any) -> list[Source]:  # it may be anything, so its type is told from its content
+    if isinstance(items, str) or is_frame(items) or not isinstance(items, Iterable):
+        return [items]
+    listed = list(items)
+    is_row = bool(listed) and isinstance(listed[0], list | tuple | np.ndarray)
+    is_table = is_row and all(isinstance(cell, Real) for cell in listed[0])
+    return [listed] if is_table else listed
+
+
+def benchmark_named(name: str) -> Instance | None:
+    """Never a file, even if one has that name."""
+    entry = catalogue.find(name)
+    return load_benchmark(entry) if entry else None
+
+
+def load_many(
+    sources: list[str], per_group: int | None = None, options: ReadOptions = NO_OPTIONS
+) -> list[Instance]:
     """Names, sets, files and folders. `per_group` keeps the first few of each size of a set."""
     return [
-        load(item, **options) if isinstance(item, str) else load_benchmark(item)
-        for item in _expand(sources, per_group)
+        load_with(item, options) if isinstance(item, str) else load_benchmark(item)
+        for item in _expand(sources, per_group, options)
     ]
 
 
-def sizes_of(sources: list[str], per_group: int | None, **options: Any) -> list[tuple[int, int]]:
+def sizes_of(
+    sources: list[str], per_group: int | None, options: ReadOptions = NO_OPTIONS
+) -> list[tuple[int, ...]]:
     """The sizes of what `load_many` would load; a set need not have been downloaded."""
-    sizes = []
-    for item in _expand(sources, per_group):
-        shape = (
-            load(item, **options).times.shape
-            if isinstance(item, str)
-            else (item.jobs, item.machines)
-        )
-        sizes.append((shape[0], shape[1]))
-    return sizes
+    return [
+        load_with(item, options).times.shape
+        if isinstance(item, str)
+        else (item.jobs, item.machines)
+        for item in _expand(sources, per_group, options)
+    ]
 
 
-def _expand(sources: list[str], per_group: int | None) -> list[catalogue.Entry | str]:
+def _expand(
+    sources: list[str], per_group: int | None, options: ReadOptions
+) -> list[catalogue.Entry | str]:
+    """Benchmarks and files. Where there are both, the options are the files'."""
     items: list[catalogue.Entry | str] = []
     for source in sources:
-        members = catalogue.sets().get(source)
-        if members and not os.path.isfile(source):
+        if os.path.isfile(source):
+            items.append(source)
+        elif members := catalogue.sets().get(source):
             for _, group in groupby(members, lambda entry: (entry.jobs, entry.machines)):
                 items += list(group)[:per_group]
         elif os.path.isdir(source):
@@ -47,5 +89,7 @@ def _expand(sources: list[str], per_group: int | None) -> list[catalogue.Entry |
                 raise InputError(f"{source} holds no {', '.join(_SUFFIXES)} file")
             items += map(str, files)
         else:
-            items.append(source)
+            items.append(catalogue.find(source) or source)
+    if not any(isinstance(item, str) for item in items):
+        options.refuse_for("benchmarks")
     return items

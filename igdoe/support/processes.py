@@ -5,7 +5,13 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from typing import Any, TypeVar
+from contextlib import closing
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from igdoe.errors import InputError
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -21,23 +27,33 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-class Child:
-    """`function(*arguments)` in a new process, which ignores Ctrl-C and dies with its parent."""
+class Child(Generic[Outcome]):
+    """`function(*arguments)` in a new process, which ignores Ctrl-C and dies with its parent.
 
-    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+    Under the start methods spawn and forkserver, the function and its arguments are pickled.
+    """
+
+    def __init__(self, function: Callable[..., Outcome], *arguments: object) -> None:
+        from pickle import PicklingError
+
         import multiprocess
 
         self.pipe, sender = multiprocess.Pipe(duplex=False)
-        self._process = multiprocess.Process(
-            target=_answer, args=(sender, os.getpid(), function, arguments)
-        )
-        self._process.start()
-        sender.close()
+        self._process = multiprocess.Process(target=_answer, args=(sender, function, arguments))
+        with closing(sender):
+            try:
+                self._process.start()
+            except (PicklingError, TypeError, AttributeError) as error:
+                raise InputError(
+                    f"your function cannot be sent to another process ({error}); "
+                    "put it in a file and give the file's path"
+                ) from None
 
-    def outcome(self) -> Any:
+    def outcome(self) -> Outcome | Exception:
         """Wait for the return value; or return the exception that took its place."""
         try:
-            return self.pipe.recv()
+            answer: Outcome | Exception = self.pipe.recv()
+            return answer
         except (EOFError, OSError):
             self._process.join()
             return WorkerDiedError(f"the process died with exit code {self._process.exitcode}")
@@ -50,20 +66,26 @@ class Child:
         self.pipe.close()
 
 
-def follow_parent(parent: int) -> None:
-    """End this process soon after its parent ends, however that happens."""
+def follow_parent(is_alive: Callable[[], bool] = lambda: True) -> None:
+    """End this process soon after its parent ends, or `is_alive` turns false."""
+    parent = os.getppid()
 
     def watch() -> None:
-        while os.getppid() == parent:
+        while os.getppid() == parent and is_alive():
             time.sleep(0.5)
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _answer(pipe: Any, parent: int, function: Callable[..., Any], arguments: Any) -> None:
+def _answer(
+    pipe: "Connection", function: Callable[..., object], arguments: tuple[object, ...]
+) -> None:
+    import multiprocess
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    follow_parent(parent)
+    # Under forkserver and on Windows, the system does not tell when the caller has ended.
+    follow_parent(multiprocess.parent_process().is_alive)
     try:
         pipe.send(function(*arguments))
     except Exception as error:
@@ -77,7 +99,7 @@ def run_locally(
     from multiprocess.connection import wait
 
     waiting = list(reversed(tasks))
-    running: dict[Any, tuple[Task, Child]] = {}
+    running: dict[Connection, tuple[Task, Child[Outcome]]] = {}
     try:
         while waiting or running:
             while waiting and len(running) < workers:

@@ -1,6 +1,5 @@
 """The progress bar of a search."""
 
-import argparse
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,12 +12,12 @@ from igdoe.search.run import Callback
 
 
 @contextmanager
-def progress_bar(arguments: argparse.Namespace) -> Iterator[Callback | None]:
+def progress_bar(seconds: float | None, iterations: int | None) -> Iterator[Callback]:
+    """A callback for a search with these limits. It shows nothing but on a terminal."""
     if not sys.stderr.isatty():
-        yield None
+        yield lambda progress: None
         return
-    iterations = arguments.max_iterations
-    seconds = arguments.time_limit or (None if iterations else DEFAULT_SECONDS)
+    seconds = seconds or (None if iterations else DEFAULT_SECONDS)
     with tqdm(total=100, bar_format="{percentage:3.0f}% |{bar:30}| {desc}", leave=False) as bar:
 
         def show(progress: igdoe.Progress) -> None:

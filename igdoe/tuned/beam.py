@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from igdoe.baselines.classical import palmer_order
 from igdoe.problem.times import Array
-from igdoe.search.construction import neh, palmer_order
+from igdoe.search.construction import neh
 from igdoe.search.run import Run
 from igdoe.tuned.beam_pass import MOST_CANDIDATES, beam_pass, widest
 from igdoe.tuned.guide import usual_balance
@@ -15,6 +16,7 @@ _PROBES = 4
 PROBE_SHARE = 0.025
 _NARROWEST_PROBE = 16
 _BALANCE_STEP = 0.2
+_SECONDS_PER_CELL = 1.1e-9
 _ALWAYS_EXACT_JOBS = 9
 PROVABLE_JOBS = 20
 _NEH_JOBS = 1000  # beyond this, NEH takes longer than a narrow pass
@@ -41,7 +43,7 @@ def first_solution(run: Run) -> None:
     run.begin_with(run.evaluate(palmer_order(run.ticks)))  # it beats an NEH that was cut short
     if run.jobs <= _ALWAYS_EXACT_JOBS:
         search = BeamSearch(run)
-        search.widen(math.inf, 200)
+        search.widen(math.inf, 200)  # a good upper bound, so that the next pass prunes well
         search.widen(math.inf, search.widest)
 
 
@@ -70,6 +72,7 @@ class BeamSearch:
             if makespan < lowest:
                 lowest, self._balance = makespan, balance
             else:
+                # Turn round; from the second failure on, with half the step.
                 step = -step if attempt == 1 else -step / 2
             balance = self._balance + step
         return lowest
@@ -95,8 +98,8 @@ class BeamSearch:
 
     def _affordable_width(self, seconds: float) -> float:
         """A first guess, for a current processor."""
-        node_costs = _level_costs(self._run.jobs).sum() * (self._run.machines + 8) * 1.1e-9
-        return float(seconds / node_costs)
+        cells = _level_costs(self._run.jobs).sum() * (self._run.machines + 8)
+        return float(seconds / (cells * _SECONDS_PER_CELL))
 
     def _pacer(self, seconds: float, most: int) -> Callable[[int, int], int]:
         """A width for each level, steered by the clock so that the pass takes `seconds`."""

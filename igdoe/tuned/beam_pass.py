@@ -4,6 +4,7 @@ Levels add a job to the prefix and to the suffix in turn. The suffix is a prefix
 reversed problem, so both sides share all code: `near` is the side that grows, `far` the other.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -11,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from igdoe.baselines.classical import palmer_order
 from igdoe.problem.times import Array
-from igdoe.search.construction import palmer_order
 from igdoe.search.run import Run, Solution
 from igdoe.tuned.guide import Guide
 
@@ -40,13 +41,24 @@ class Outcome:
 
 def widest(run: Run) -> int:
     """The width that fits in memory: per node, its history, its scores and its children."""
-    item = 64 if run.ticks.dtype == object else 4 if int(run.ticks.sum()) < 2**31 else 8
-    per_node = 8 * run.jobs + 12 * min(run.jobs, MOST_CANDIDATES) + 36 * item * run.machines + 200
-    return max(1, _MEMORY_BYTES // per_node)
+    time_bytes = 4 if int(run.ticks.sum()) < 2**31 else 8
+    if run.ticks.dtype == object:
+        time_bytes = 64
+    history, scores = 8 * run.jobs, 12 * min(run.jobs, MOST_CANDIDATES)
+    children = 12 * SHORTLIST * time_bytes * run.machines + 200
+    return max(1, _MEMORY_BYTES // (history + scores + children))
 
 
 class Beam:
-    """The nodes of one level."""
+    """The nodes of one level.
+
+    Attributes:
+        times, work: each job's time, and all jobs' total, on the near side's machines.
+        near, far: the two sides of every node. They swap after each level.
+        jobs, free: the jobs that some node has yet to place, and which node has which.
+        history: for each level so far, each node's parent and the job that it added.
+        exhaustive: whether no node has been dropped, other than for its bound.
+    """
 
     def __init__(self, ticks: Array) -> None:
         self._total = max(1, int(ticks.sum()))
@@ -67,6 +79,7 @@ class Beam:
         return len(self.free)
 
     def _scaled(self, ticks: Array) -> Array:
+        """In the guide's unit, a fiftieth of the mean time."""
         if ticks.dtype == object:
             return np.asarray(ticks * self._units / self._total, np.float32)
         scaled = ticks.astype(np.float32)
@@ -135,7 +148,7 @@ class Beam:
         With `before[i]` the job's time on the machines before i, it starts on machine i at
         `before[i] + running maximum of (front - before)`: one `maximum` per machine.
         """
-        stride = -(-len(self.jobs) // MOST_CANDIDATES)
+        stride = math.ceil(len(self.jobs) / MOST_CANDIDATES)
         tried = slice(len(self.history) % stride, None, stride)
         if stride > 1 and not self.free[:, tried].any():
             tried = slice(None)
@@ -150,7 +163,7 @@ class Beam:
         scores = np.zeros((len(self), times.shape[1]), np.float32)
         step = max(1, _BLOCK_CELLS // times.size)
         for count, first in enumerate(range(0, len(self), step)):
-            if count % 32 == 31 and stop():
+            if count % 32 == 31 and stop():  # reading the clock for every block would show
                 break
             starts = front[:, first : first + step, None] - before[:, None, :]
             for above, row in pairwise(starts):
@@ -175,7 +188,8 @@ class Beam:
 
 def _lowest(scores: Array, count: int) -> Array:
     """The indices of the `count` lowest finite scores; ties go to the earliest."""
-    if len(scores) > 50 * count > 5000:  # a sample rules out most of them cheaply
+    few_of_many = count > 100 and len(scores) > 50 * count
+    if few_of_many:  # a sample gives a cut that leaves about twice as many as are wanted
         sample, rank = scores[::13], count // 7
         hopeful = np.flatnonzero(scores < np.partition(sample, rank)[rank])
         if len(hopeful) >= count:

@@ -8,7 +8,14 @@ import numpy as np
 from igdoe.baselines.tie_breaking import random_best, random_lowest
 from igdoe.operators.contract import Operator, random_removal
 from igdoe.search.local_search import move, scan
-from igdoe.search.loop import Parts, iterated_greedy, paper_threshold
+from igdoe.search.loop import (
+    Acceptance,
+    LocalSearch,
+    Parts,
+    iterated_greedy,
+    metropolis,
+    paper_threshold,
+)
 from igdoe.search.run import Run, Solution
 from igdoe.tuned.beam import PROBE_SHARE, PROVABLE_JOBS, BeamSearch, first_solution
 
@@ -23,12 +30,15 @@ def tuned(
     operators: Sequence[Operator] = (),
     temperature_factor: float = 0.4,
     threshold: int | None = None,
+    accept: Acceptance | None = None,
+    local_search: LocalSearch | None = None,
 ) -> None:
+    """Share the time between beam search and iterated greedy: see docs/tuned.md."""
     parts = Parts(
         operators or [random_removal(count) for count in _REMOVALS],
-        temperature_factor,
         threshold or paper_threshold(run.jobs),
-        steepest_descent,
+        accept or metropolis(run, temperature_factor),
+        local_search or steepest_descent,
         random_best,
     )
     seconds, search = run.budget.seconds, BeamSearch(run)

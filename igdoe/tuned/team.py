@@ -1,10 +1,12 @@
 """`workers=N`: independent searches on other cores, of which the best result is kept."""
 
+import ctypes
 import math
+import warnings
 from collections.abc import Callable
-from typing import Any
 
-from igdoe.operators.contract import seeded_globals
+from igdoe.problem.instance import Instance
+from igdoe.problem.times import Array
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run, Solution
 from igdoe.support.processes import Child, WorkerDiedError
@@ -14,11 +16,16 @@ def search_as_team(run: Run, search: Callable[[Run], None], workers: int) -> Non
     """The searches share only a signal to stop, so a run limited by iterations repeats."""
     import multiprocess
 
-    stop = multiprocess.RawValue("b", 0)
-    helpers = [Child(_help, run, search, index, stop) for index in range(1, workers)]
+    stop = multiprocess.RawValue(ctypes.c_bool, False)
     timed = math.isfinite(run.budget.seconds)
+    start = run.warm_start.sequence if run.warm_start else None
+    helpers: list[Child[tuple[Solution, int]]] = []
     try:
-        run.called_off = lambda: timed and bool(stop.value)
+        for index in range(1, workers):
+            # Where processes are not forked, these arguments are pickled: no callback is sent.
+            seed = run.seed + (index << 64) + index
+            helpers.append(Child(_help, search, run.instance, run.budget, seed, start, stop))
+        run.called_off = lambda: timed and stop.value
         try:
             search(run)
         except KeyboardInterrupt:
@@ -26,34 +33,39 @@ def search_as_team(run: Run, search: Callable[[Run], None], workers: int) -> Non
         if run.solved():
             return
         if run.stop_reason != "iteration limit":
-            stop.value = 1
+            stop.value = True
         for helper in helpers:
-            outcome = helper.outcome()
-            if isinstance(outcome, WorkerDiedError):
-                continue  # the others' results still stand
-            if isinstance(outcome, Exception):
-                raise outcome
-            run.use_operator(None)
-            run.offer(outcome[0])
-            run.lower_bound = max(run.lower_bound, outcome[1])
+            _take_result(run, helper.outcome())
     finally:
         for helper in helpers:
             helper.kill()
 
 
-def _help(main: Run, search: Callable[[Run], None], index: int, stop: Any) -> tuple[Solution, int]:
-    # The clock of a new process starts afresh, so the main search says when the time is up.
-    seconds, iterations = main.budget.seconds, main.budget.iterations
-    budget = Budget(
-        seconds if math.isfinite(seconds) else None,
-        int(iterations) if math.isfinite(iterations) else None,
-        main.budget.clock,
-    )
-    seed = main.seed + (index << 64)
-    run = Run(main.instance, budget, seed, main.warm_start and main.warm_start.sequence)
-    run.is_helper, run.called_off = True, lambda: bool(stop.value)
-    with seeded_globals(seed + index):
-        search(run)
-    if run.solved() and math.isfinite(seconds):
-        stop.value = 1
+def _take_result(run: Run, outcome: tuple[Solution, int] | Exception) -> None:
+    if isinstance(outcome, WorkerDiedError):
+        message = f"a worker was lost ({outcome}); the result is that of the others"
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
+    elif isinstance(outcome, Exception):
+        raise outcome
+    else:
+        best, lower_bound = outcome
+        run.use_operator(None)
+        run.offer(best)
+        run.lower_bound = max(run.lower_bound, lower_bound)
+
+
+def _help(
+    search: Callable[[Run], None],
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    start: Array | None,
+    stop: ctypes.c_bool,
+) -> tuple[Solution, int]:
+    budget.restart()  # a new process has a clock of its own; the main search says when to stop
+    run = Run(instance, budget, seed, start)
+    run.is_helper, run.called_off = True, lambda: stop.value
+    search(run)
+    if run.solved() and math.isfinite(budget.seconds):
+        stop.value = True
     return run.best, run.lower_bound

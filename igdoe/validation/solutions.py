@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from igdoe.errors import InputError
-from igdoe.output.saving import CSV_HEADER, VERSION
+from igdoe.output.saving import HEADER, VERSION
 from igdoe.problem.instance import Instance
 from igdoe.support.decoding import decode, read_bytes
 from igdoe.support.files import from_cell
@@ -31,16 +31,27 @@ def read_solution(source: str, instance: Instance) -> Written:
             raise InputError(f"{source}: no such file")
         return _parse(source, instance)
     try:
-        return _parse(decode(read_bytes(source))[0], instance)
+        content = read_bytes(source)
+        return _parse(
+            _as_csv(content) if content.startswith(b"PK\x03\x04") else decode(content)[0], instance
+        )
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _as_csv(workbook: bytes) -> str:
+    from igdoe.reading.grid import grid_from_workbook
+
+    text = io.StringIO()
+    csv.writer(text).writerows(line.cells for line in grid_from_workbook(workbook, 1).lines)
+    return text.getvalue()
 
 
 def _parse(text: str, instance: Instance) -> Written:
     text = text.strip()
     if text.startswith("{"):
         return _from_json(text)
-    if match := re.match(f"{CSV_HEADER[0]}(.){CSV_HEADER[1]}\\1", text):
+    if match := re.match(f"{HEADER[0]}(.){HEADER[1]}\\1", text):
         return _from_schedule(text, match[1])
     names = set(instance.jobs)
     lines = [line.strip() for line in text.split("\n")]
@@ -71,7 +82,10 @@ def _from_json(text: str) -> Written:
         content: dict[str, Any] = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not valid JSON: {error}") from None
-    if content.get("format") == "igdoe-result" and content.get("version") != VERSION:
+    if (
+        content.get("format") in ("igdoe-result", "igdoe-schedule")
+        and content.get("version") != VERSION
+    ):
         raise InputError(f"format version {content.get('version')!r}; this igdoe reads {VERSION}")
     if not isinstance(content.get("sequence"), list):
         raise InputError('the JSON has no list named "sequence"')

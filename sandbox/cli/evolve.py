@@ -5,10 +5,9 @@ import json
 import os
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from igdoe import InputError
-from igdoe.support.arguments import add_command, positive
+from igdoe.support.arguments import Commands, add_command, positive
 from igdoe.support.checks import require_amount, require_count
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.campaign import Campaign, Model
@@ -21,8 +20,14 @@ from sandbox.llm.templates import FOLDER, read_overrides
 _KEY_VARIABLE = "OPENAI_API_KEY"
 
 
-def register(commands: Any) -> None:
-    parser = add_command(commands, "evolve", _evolve, "Evolve an ensemble with a chat model.")
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "evolve",
+        _evolve,
+        "Evolve an ensemble with a chat model.",
+        "--out run --model MODEL --preset quick",
+    )
     _add_run_options(parser, llm=True)
     parser.add_argument("--variant", choices=VARIANTS, help="the paper's ablations")
     parser.add_argument("--target", choices=TARGETS, help="what to evolve (default: destroy)")
@@ -41,7 +46,13 @@ def register(commands: Any) -> None:
     add("--max-tokens", type=positive, metavar="N", help="stop once the whole run has used these")
     add("--max-cost", type=float, metavar="P", help="stop at this cost; needs both prices")
 
-    parser = add_command(commands, "select", _select, "Build an ensemble from given operators.")
+    parser = add_command(
+        commands,
+        "select",
+        _select,
+        "Build an ensemble from given operators.",
+        "my_operators/ --out run --preset smoke",
+    )
     parser.add_argument("candidates", nargs="+", type=Path, help="a folder of operators, or files")
     _add_run_options(parser, llm=False)
 

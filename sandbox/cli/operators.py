@@ -4,9 +4,8 @@ import argparse
 import json
 import sys
 from pathlib import Path
-from typing import Any
 
-from igdoe.support.arguments import add_command, positive
+from igdoe.support.arguments import Commands, add_command, positive
 from igdoe.support.instances import load_many
 from igdoe.support.presenting import add_solve_options, prepare, present
 from igdoe.support.tables import FORMATS, Cell, Table
@@ -17,14 +16,22 @@ from sandbox.isolation.messages import TARGETS, as_codes
 from sandbox.llm.templates import allowed_names
 
 
-def register(commands: Any) -> None:
-    parser = add_command(commands, "check", _check, "Try one operator in the sandbox.")
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands, "check", _check, "Try one operator in the sandbox.", "my_operator.py"
+    )
     parser.add_argument("file", type=Path)
     parser.add_argument("--target", choices=TARGETS, default="destroy", help="what the file is")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_sandbox_options(parser)
 
-    parser = add_command(commands, "evaluate", _evaluate, "Score candidates with CoEval.")
+    parser = add_command(
+        commands,
+        "evaluate",
+        _evaluate,
+        "Score candidates with CoEval.",
+        "my_operators/ --ensemble table1 --threshold 20",
+    )
     add = parser.add_argument
     add("candidates", nargs="+", help="files, or folders of them")
     add("--ensemble", metavar="DIR", help="what each candidate is appended to (default: nothing)")
@@ -41,9 +48,15 @@ def register(commands: Any) -> None:
     add("--json", action="store_true", help="print one JSON object")
     add_sandbox_options(parser)
 
-    parser = add_command(commands, "solve", _solve, "Solve an instance with untrusted operators.")
+    parser = add_command(
+        commands,
+        "solve",
+        _solve,
+        "Solve an instance with untrusted operators.",
+        "ta051 --operators run/ensemble",
+    )
     parser.add_argument("--operators", required=True, metavar="DIR")
-    parser.add_argument("--algorithm", choices=["ig-doe", "tuned"], default="ig-doe")
+    parser.add_argument("--algorithm", choices=box.ALGORITHMS, default="ig-doe")
     parser.add_argument("--target", choices=TARGETS, default="destroy", help="what the code is")
     add_solve_options(parser)
     add_sandbox_options(parser)

@@ -6,10 +6,9 @@ import secrets
 import signal
 import sys
 from contextlib import closing
-from typing import Any
 
 from igdoe import InputError
-from igdoe.support.arguments import add_command
+from igdoe.support.arguments import Commands, add_command
 from igdoe.support.checks import import_extra
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.service.app import MAX_BODY_BYTES, Service
@@ -18,9 +17,11 @@ from sandbox.service.jobs import Jobs
 _HOST = "127.0.0.1"
 
 
-def register(commands: Any) -> None:
-    parser = add_command(commands, "serve", _run, "Offer the sandbox over HTTP, on loopback.")
-    parser.epilog = "The token is SCOE_TOKEN; if that is not set, one is drawn and printed."
+def register(commands: Commands) -> None:
+    parser = add_command(
+        commands, "serve", _run, "Offer the sandbox over HTTP, on loopback.", "--port 8765"
+    )
+    parser.epilog = f"The token is SCOE_TOKEN, or else is drawn and printed.\n\n{parser.epilog}"
     parser.add_argument("--port", type=int, default=8765, help="0 picks one (default: 8765)")
     add_sandbox_options(parser)
 

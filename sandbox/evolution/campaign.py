@@ -3,12 +3,11 @@
 import hashlib
 import sys
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean
-from typing import Any
 
 import numpy as np
 
@@ -67,7 +66,7 @@ class Campaign:
             scoe = self._scoe(sandbox, journal)
             return self._run(scoe, from_files(scoe, codes), lambda: "none was used")
 
-    def _open(self, about: dict[str, Any]) -> AbstractContextManager[Journal]:
+    def _open(self, about: Mapping[str, object]) -> AbstractContextManager[Journal]:
         settings = self._settings
         self._training = load_many(list(settings.instances), settings.per_group)
         digests = [instance.digest for instance in self._training]
@@ -93,8 +92,9 @@ class Campaign:
             text = "# SCOE run\n\n" + report(scoe, ending, usage(), "markdown")
             write_atomically(self._folder / "report.md", text.encode())
         self.has_ensemble = bool(scoe.ensemble)
-        where = f"The ensemble is in {self._folder / 'ensemble'}." * self.has_ensemble
-        return f"{report(scoe, ending, usage(), 'text')}\n{where or 'No stage has been completed.'}"
+        where = f"The ensemble is in {self._folder / 'ensemble'}."
+        last_line = where if self.has_ensemble else "No stage has been completed."
+        return f"{report(scoe, ending, usage(), 'text')}\n{last_line}"
 
     def forecast(self, files: int | None = None) -> str:
         """The most work that the run can take; with `files`, for a selection among so many."""
@@ -106,7 +106,7 @@ class Campaign:
         seconds = {size: self._seconds(*size) for size in set(sizes)}
         spent = runs * fmean(seconds[size] for size in sizes)
         calls = calls_per_stage(settings) if files is None else 0
-        summaries = (settings.stages - 1) * (files is None and settings.variant != "no-state")
+        summaries = settings.stages - 1 if files is None and settings.variant != "no-state" else 0
         return (
             f"Per stage: {candidates} candidates, {calls} chat calls, {runs} runs, "
             f"{cpu_hours(spent)}.\n"

@@ -11,14 +11,10 @@ from typing import Any, Protocol
 
 from tqdm import tqdm
 
-from igdoe import InputError, Instance, makespan
-from igdoe.benchmarks.catalogue import taillard_times
-from igdoe.problem.instance import deviation
-from igdoe.search.budget import Budget
-from igdoe.search.construction import neh
-from igdoe.search.run import Run
+from igdoe import InputError, Instance, generate, makespan, neh
 from igdoe.support.checks import require_amount, require_count
 from igdoe.support.limits import Limits
+from igdoe.support.scores import deviation
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.replies import Outcome
@@ -32,10 +28,15 @@ _TRIAL_ITERATIONS, _TRIAL_SECONDS = 25, 0.5
 
 @dataclass(frozen=True)
 class Score:
-    """`arpd` is None for an invalid candidate, and for one that was only checked.
+    """How a candidate did. It is true if `valid` is, so `assert box.check(...)` can fail.
 
-    `calls` counts the calls of the candidate itself. If it is 0, the search never reached the
-    candidate, and `arpd` is the ensemble's own.
+    Attributes:
+        name: the candidate's.
+        arpd: per cent above the reference; None if it is invalid, or was only checked.
+        calls: of the candidate itself. At 0 the search never reached it, and `arpd` is the
+            ensemble's own.
+        fault: why it is invalid, if it is.
+        output: the beginning of what it printed.
     """
 
     name: str
@@ -46,9 +47,14 @@ class Score:
 
     @property
     def valid(self) -> bool:
+        """Whether the candidate ran without a fault."""
         return self.fault is None
 
+    def __bool__(self) -> bool:
+        return self.valid
+
     def to_dict(self) -> dict[str, Any]:
+        """The object that `scoe check --json` prints."""
         fault = asdict(self.fault) if self.fault else {"kind": None, "message": None}
         return {
             "name": self.name,
@@ -75,10 +81,14 @@ class Plan:
             raise InputError("CoEval needs at least one instance")
         require_count("runs", self.runs, 1)
         require_count("seed", self.seed, 0)
-        if self.threshold is not None:
-            require_count("threshold", self.threshold, 1)
-        if self.temperature_factor is not None:
-            require_amount("temperature_factor", self.temperature_factor)
+        check_search_options(self.threshold, self.temperature_factor)
+
+
+def check_search_options(threshold: int | None, temperature_factor: float | None) -> None:
+    if threshold is not None:
+        require_count("threshold", threshold, 1)
+    if temperature_factor is not None:
+        require_amount("temperature_factor", temperature_factor)
 
 
 class Store(Protocol):
@@ -97,13 +107,15 @@ class _Case:
 
 
 class CoEval:
+    """Scores candidates on the workers of `dispatcher`. Runs found in `store` are not repeated."""
+
     def __init__(
         self,
         dispatcher: Dispatcher,
         store: Store | None = None,
         target: str = "destroy",
         progress: bool = False,
-        cancelled: Callable[[], bool] = bool,
+        cancelled: Callable[[], bool] = lambda: False,
     ) -> None:
         self._dispatcher, self._target = dispatcher, target
         self._store: Store = {} if store is None else store
@@ -135,6 +147,7 @@ class CoEval:
     def __call__(
         self, candidates: Sequence[Candidate], ensemble: Sequence[Code], plan: Plan
     ) -> list[Score]:
+        """A score for each candidate: its first failed check, or else its result on the plan."""
         checks = iter(self.check([code for candidate in candidates for code in candidate]))
         scores = [min([next(checks) for _ in c], key=lambda s: s.valid) for c in candidates]
         passed = [k for k, score in enumerate(scores) if score.valid]
@@ -160,10 +173,7 @@ class CoEval:
 
     def _start(self, instance: Instance) -> list[int]:
         if instance.digest not in self._starts:
-            run = Run(instance, Budget(None, None), 0)
-            self._starts[instance.digest] = neh(run).sequence.tolist()
-            if run.stop_reason:
-                raise KeyboardInterrupt  # NEH turns it into a stop; here it must end everything
+            self._starts[instance.digest] = neh(instance)
         return self._starts[instance.digest]
 
     def _reference(self, instance: Instance) -> float:
@@ -242,4 +252,4 @@ def _score(name: str, records: list[Record], references: list[float] | None) -> 
 
 @cache
 def _trial_instances() -> list[Instance]:
-    return [Instance(taillard_times(873654221, *size)) for size in _TRIAL_SIZES]
+    return [generate(*size, seed=873654221) for size in _TRIAL_SIZES]

@@ -106,7 +106,7 @@ class CoReEvo:
     def _generate(
         self, origin: str, prompts: list[Messages], parents: Sequence[Sequence[Individual]] = ()
     ) -> list[Individual]:
-        step, heat = self._step(origin), _INITIAL_HEAT * (origin == "initial")
+        step, heat = self._step(origin), _INITIAL_HEAT if origin == "initial" else 0
         replies = self._model.ask(step, prompts, round(self._settings.llm_temperature + heat, 9))
         return [
             Individual(

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from igdoe import InputError
 from igdoe.support.files import exclusive_log
@@ -37,7 +37,7 @@ class Section:
 
 
 class Journal:
-    def __init__(self, file: IO[bytes], path: Path, settings: dict[str, Any]) -> None:
+    def __init__(self, file: IO[bytes], path: Path, settings: dict[str, object]) -> None:
         self._file, self._lock = file, threading.Lock()
         sections = {kind: Section(self, kind) for kind in ("chat", "run", "candidate", "score")}
         self.chats, self.runs, self.candidates, self.scores = sections.values()
@@ -47,7 +47,7 @@ class Journal:
         *lines, torn = content.split(b"\n")
         if not lines and not b'{"format": "scoe-journal"'.startswith(torn[:25]):
             raise InputError(f"{path} is not a journal of scoe")
-        stored: dict[str, Any] = {}
+        stored: dict[str, object] = {}
         for number, line in enumerate(lines, 1):
             try:
                 record = json.loads(line)
@@ -80,7 +80,7 @@ class Journal:
                 os.fsync(self._file.fileno())
 
 
-def _other_settings(path: Path, changes: dict[str, tuple[Any, Any]]) -> InputError:
+def _other_settings(path: Path, changes: dict[str, tuple[object, object]]) -> InputError:
     listed = "; ".join(
         f"{name} (was {old}, now {new})" if len(f"{old}{new}") < 80 else name
         for name, (old, new) in changes.items()
@@ -92,7 +92,7 @@ def _other_settings(path: Path, changes: dict[str, tuple[Any, Any]]) -> InputErr
 
 
 @contextmanager
-def open_journal(folder: Path, settings: dict[str, Any]) -> Iterator[Journal]:
+def open_journal(folder: Path, settings: dict[str, object]) -> Iterator[Journal]:
     path = folder / FILE_NAME
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; --out must be a folder")

@@ -39,7 +39,7 @@ class Dispatcher:
         return self._threads.submit(run)
 
     def run_all(
-        self, tasks: Iterable[tuple[Tag, Task]], cancelled: Callable[[], bool] = bool
+        self, tasks: Iterable[tuple[Tag, Task]], cancelled: Callable[[], bool]
     ) -> Generator[tuple[Tag, Outcome], None, None]:
         """Yield outcomes as they come. Tasks are drawn late, so the caller can still skip some,
         and so that callers take turns."""

@@ -10,7 +10,7 @@ from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Callable
 from functools import partial, reduce
 from types import FunctionType, SimpleNamespace
-from typing import Any
+from typing import NoReturn, cast
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from sandbox.isolation.messages import MAX_OUTPUT_CHARACTERS
 from sandbox.isolation.policy import is_dunder
 
 OWN_MODULE = "<operator>"  # the `__module__` of classes and functions that an operator defines
-_MISSING: Any = object()
+_MISSING = object()
 
 
 class ForbiddenError(Exception):
@@ -30,11 +30,11 @@ class _Module(SimpleNamespace):
     """The allowed names of a module. Real modules lead to `sys`."""
 
 
-def _is_own(kind: Any) -> bool:
+def _is_own(kind: type) -> bool:
     return getattr(kind, "__module__", None) == OWN_MODULE
 
 
-def _may_use(target: Any, name: str) -> bool:
+def _may_use(target: object, name: str) -> bool:
     """Whether `target` is the code's own, and `name` is nothing that it inherits from ours."""
     if is_dunder(name):
         return False
@@ -49,7 +49,7 @@ def _may_use(target: Any, name: str) -> bool:
     return _is_own(kinds[0]) and all(_is_own(kind) for kind in kinds if name in vars(kind))
 
 
-def guarded_getattr(target: Any, name: str, default: Any = _MISSING) -> Any:
+def guarded_getattr(target: object, name: str, default: object = _MISSING) -> object:
     if type(name) is not str:  # a subclass could lie about what it equals
         raise TypeError("an attribute's name must be a string")
     if type(target) is _Module:
@@ -61,20 +61,20 @@ def guarded_getattr(target: Any, name: str, default: Any = _MISSING) -> Any:
             raise AttributeError(f"module {target.__name__!r} has no attribute {name!r}")
         return default
     if name == "format" and not _may_use(target, name) and hasattr(target, name):
-        return _format if isinstance(target, type) else partial(_format, target)
+        return _format if isinstance(target, type) else partial(_format, cast(str, target))
     permitted = name in allowed.ATTRIBUTES or _may_use(target, name)
     if permitted or (name == "__init__" and type(target) is super) or not hasattr(target, name):
         return getattr(target, name) if default is _MISSING else getattr(target, name, default)
     raise ForbiddenError(f"the attribute {name!r} of {type(target).__name__} is not allowed")
 
 
-def guarded_write(target: Any, name: str) -> Any:
+def guarded_write(target: object, name: str) -> object:
     if type(name) is not str or not _may_use(target, name):
         raise ForbiddenError(f"setting {name!r} is allowed only on the code's own objects")
     return target
 
 
-def _format(template: str, /, *values: Any, **named: Any) -> str:
+def _format(template: str, /, *values: object, **named: object) -> str:
     """`str.format` can follow attributes by itself."""
     pending = [template]
     while pending:
@@ -89,7 +89,7 @@ class _ArrayType(type):
     def __instancecheck__(cls, value: object) -> bool:
         return isinstance(value, np.ndarray)
 
-    def __call__(cls, *arguments: Any, **named: Any) -> Any:
+    def __call__(cls, *arguments: object, **named: object) -> NoReturn:
         raise ForbiddenError("the ndarray constructor is not allowed; use np.empty or np.array")
 
     def __getitem__(cls, parameters: object) -> type:
@@ -102,7 +102,7 @@ _PLAIN_TYPES = {bool, int, float, complex, str, list, tuple, dict, set, frozense
 _PLAIN_TYPES |= {type(None), Counter, OrderedDict, defaultdict, deque}
 
 
-def _type(value: Any, *rest: Any) -> Any:
+def _type(value: object, *rest: object) -> type:
     if rest:
         raise ForbiddenError("type() may not make classes; use a class statement")
     kind = type(value)
@@ -111,15 +111,15 @@ def _type(value: Any, *rest: Any) -> Any:
     return _ndarray if isinstance(value, np.ndarray) else type(kind.__name__, (), {})
 
 
-def _attrgetter(*paths: str) -> Callable[[Any], Any]:
-    def get(target: Any) -> Any:
+def _attrgetter(*paths: str) -> Callable[[object], object]:
+    def get(target: object) -> object:
         values = tuple(reduce(guarded_getattr, path.split("."), target) for path in paths)
         return values if len(values) > 1 else values[0]
 
     return get
 
 
-def _seeded(make: Callable[[Any], Any]) -> Callable[..., Any]:
+def _seeded(make: Callable[..., object]) -> Callable[..., object]:
     """A generator made without a seed takes one from the run, so that the run repeats."""
     return lambda seed=None: make(random.getrandbits(32) if seed is None else seed)
 
@@ -142,7 +142,7 @@ _STAND_INS = {
 
 def _namespace(module: str) -> _Module:
     real = importlib.import_module(module)
-    names: dict[str, Any] = {}
+    names: dict[str, object] = {}
     for name in allowed.MODULES[module]:
         dotted = f"{module}.{name}"
         if dotted in allowed.MODULES:
@@ -156,8 +156,8 @@ _MODULES = {module: _namespace(module) for module in allowed.MODULES}
 
 
 def _import(
-    name: str, scope: Any = None, local: Any = None, names: Any = (), level: int = 0
-) -> Any:
+    name: str, scope: object = None, local: object = None, names: object = (), level: int = 0
+) -> _Module | None:
     # NumPy's C code imports through the calling frame's builtins, with a list for `names`.
     # It then finds the module in sys.modules, so nothing needs to be handed out.
     if isinstance(names, list) and name in sys.modules:
@@ -172,13 +172,15 @@ class Output:
 
     text = ""
 
-    def print(self, *values: Any, sep: str | None = None, end: str | None = None, **_: Any) -> None:
+    def print(
+        self, *values: object, sep: str | None = None, end: str | None = None, **_: object
+    ) -> None:
         if len(self.text) < MAX_OUTPUT_CHARACTERS:
             line = (" " if sep is None else sep).join(map(str, values))
             self.text = (self.text + line + ("\n" if end is None else end))[:MAX_OUTPUT_CHARACTERS]
 
 
-def restricted_globals(output: Output) -> dict[str, Any]:
+def restricted_globals(output: Output) -> dict[str, object]:
     names = {name: getattr(builtins, name) for name in [*allowed.BUILTINS, "__build_class__"]}
     names |= {
         "__import__": _import,

@@ -66,7 +66,8 @@ def landlock() -> bool:
     if version < 1:
         return False
     file_rights = {1: 13, 2: 14, 3: 15, 4: 15}.get(version, 16)
-    tcp, signals_and_sockets = 0b11 * (version >= 4), 0b11 * (version >= 6)
+    tcp = 0b11 if version >= 4 else 0  # binding and connecting
+    signals_and_sockets = 0b11 if version >= 6 else 0
     rules = ctypes.create_string_buffer(
         struct.pack("QQQ", 2**file_rights - 1, tcp, signals_and_sockets)
     )

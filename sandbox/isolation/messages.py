@@ -3,11 +3,11 @@
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 from igdoe import InputError, OperatorError
-from igdoe.operators.loading import operator_files
-from igdoe.problem.times import Array
+from igdoe.search.seam import Array, operator_files
+from igdoe.support.decoding import decode
 
 KINDS = ("syntax", "forbidden", "error", "bad return", "timeout", "memory")
 TARGETS = ("destroy", "local-search")
@@ -27,21 +27,31 @@ class SandboxError(InputError):
 
 @dataclass(frozen=True)
 class Code:
-    """The source of one operator."""
+    """One operator: its `source` text, and the `name` that scores and messages give it."""
 
     name: str
     source: str
 
 
+# A `Code`, source text, a file, a folder, a shipped ensemble's name, or a list of those.
+_One: TypeAlias = Code | str | os.PathLike[str]
+Codes: TypeAlias = _One | Iterable[_One | Iterable[_One]]
+
+
 @dataclass(frozen=True)
 class Fault:
-    """Why an operator is invalid. `kind` is one of `KINDS`."""
+    """Why an operator is invalid.
+
+    `kind` is "syntax", "forbidden", "error", "bad return", "timeout" or "memory".
+    """
 
     kind: str
     message: str
 
 
 class InvalidOperatorError(OperatorError):
+    """An operator that had to work did not. `fault` says why."""
+
     def __init__(self, fault: Fault) -> None:
         super().__init__(fault)
         self.fault = fault
@@ -85,13 +95,13 @@ def function_of(target: str) -> str:
     return target.replace("-", "_")
 
 
-def as_codes(source: Any) -> list[Code]:
-    """From a `Code`, source text, a file, a folder, a shipped ensemble's name, or a list."""
+def as_codes(source: Codes) -> list[Code]:
     if isinstance(source, Code):
         return [source]
-    is_text = isinstance(source, str) and ("\n" in source or "(" in source or not source)
-    if is_text and not os.path.exists(source):
-        return [Code("operator", source)]
+    if isinstance(source, str) and not os.path.exists(source):
+        looks_like_code = "\n" in source or "(" in source or not source
+        if looks_like_code:
+            return [Code("operator", source)]
     if isinstance(source, str | os.PathLike):
         return [Code(path.stem, _read(path)) for path in operator_files(source)]
     if not isinstance(source, Iterable) or isinstance(source, bytes):
@@ -100,8 +110,6 @@ def as_codes(source: Any) -> list[Code]:
 
 
 def _read(path: os.PathLike[str]) -> str:
-    from igdoe.support.decoding import decode
-
     try:
         with open(path, "rb") as file:
             content = file.read(4 * MAX_SOURCE_BYTES)  # enough to be refused for its size

@@ -10,7 +10,6 @@ import builtins
 import sys
 from functools import lru_cache
 from types import CodeType
-from typing import Any
 
 import numpy as np
 from RestrictedPython.compile import compile_restricted_exec
@@ -67,7 +66,7 @@ def compile_operator(code: Code) -> CodeType:
 class Policy(RestrictingNodeTransformer):
     """Syntax that has no visitor, here or in the base class, is refused."""
 
-    def _allow(self, node: Any) -> Any:
+    def _allow(self, node: ast.AST) -> ast.AST:
         return self.node_contents_visit(node)
 
     visit_Assign = visit_AugAssign = visit_Call = visit_Constant = visit_Subscript = _allow
@@ -75,7 +74,7 @@ class Policy(RestrictingNodeTransformer):
     visit_Match = visit_match_case = visit_MatchSingleton = visit_MatchSequence = _allow
     visit_MatchOr = visit_MatMult = _allow
 
-    def visit_Module(self, node: ast.Module) -> Any:
+    def visit_Module(self, node: ast.Module) -> ast.AST:
         node.body = [part for statement in node.body for part in _without_main_block(statement)]
         self._class_name = ""
         self._bound: set[str] = set()  # names and attributes that the code makes itself
@@ -89,33 +88,35 @@ class Policy(RestrictingNodeTransformer):
                 self._bound.update(_names_bound_by(inner))
         return self._allow(node)
 
-    def check_name(self, node: Any, name: str | None, allow_magic_methods: bool = False) -> None:
+    def check_name(
+        self, node: ast.AST, name: str | None, allow_magic_methods: bool = False
+    ) -> None:
         if name is None or (allow_magic_methods and name in allowed.SPECIAL_METHODS):
             return
         if name in ("_getattr_", "_write_") or (is_dunder(name) and name not in _HARMLESS_DUNDERS):
             self.error(node, f"the name {name!r} is reserved")
 
-    def visit_Name(self, node: ast.Name) -> Any:
+    def visit_Name(self, node: ast.Name) -> ast.AST:
         self.check_name(node, node.id)
         if node.id in _REFUSED_BUILTINS and node.id not in self._bound and not is_dunder(node.id):
             self.error(node, f"the builtin {node.id!r} is not allowed")
         return node
 
-    def visit_arg(self, node: ast.arg) -> Any:
+    def visit_arg(self, node: ast.arg) -> ast.AST:
         self.check_name(node, node.arg)
         node.annotation = None  # annotations are never evaluated, so they may name anything
         return node
 
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> Any:
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
         node.annotation = ast.copy_location(ast.Constant(None), node)
         return self._allow(node)
 
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> Any:
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         self.check_name(node, node.name, allow_magic_methods=bool(self._class_name))
         node.returns = None
         return self._allow(node)
 
-    def visit_ClassDef(self, node: ast.ClassDef) -> Any:
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
         self.check_name(node, node.name)
         if node.keywords:
             self.error(node, "a class may not have a metaclass or other keywords")
@@ -124,7 +125,7 @@ class Policy(RestrictingNodeTransformer):
         self._class_name = outer
         return node
 
-    def _check_bindings(self, node: Any) -> Any:
+    def _check_bindings(self, node: ast.AST) -> ast.AST:
         for name in _names_bound_by(node):
             self.check_name(node, name)
         return self._allow(node)
@@ -132,24 +133,24 @@ class Policy(RestrictingNodeTransformer):
     visit_Global = visit_Nonlocal = visit_ExceptHandler = _check_bindings
     visit_MatchAs = visit_MatchStar = visit_MatchMapping = _check_bindings
 
-    def visit_MatchValue(self, node: ast.MatchValue) -> Any:
+    def visit_MatchValue(self, node: ast.MatchValue) -> ast.AST:
         if isinstance(node.value, ast.Attribute):
             self.error(node, "a pattern may not read attributes; compare with == instead")
         return self._allow(node)
 
-    def visit_MatchClass(self, node: ast.MatchClass) -> Any:
+    def visit_MatchClass(self, node: ast.MatchClass) -> ast.AST:
         if node.kwd_attrs or isinstance(node.cls, ast.Attribute):
             self.error(node, "a pattern may not read attributes; use isinstance instead")
         return self._allow(node)
 
-    def visit_Import(self, node: ast.Import) -> Any:
+    def visit_Import(self, node: ast.Import) -> ast.AST:
         for alias in node.names:
             self.check_name(node, alias.asname)
             if alias.name not in allowed.MODULES:
                 self.error(node, f"the module {alias.name!r} is not allowed")
         return node
 
-    def visit_ImportFrom(self, node: ast.ImportFrom) -> Any:
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> ast.AST:
         module = "." * node.level + (node.module or "")
         if module == "__future__":
             return ast.copy_location(ast.Pass(), node)
@@ -170,7 +171,7 @@ class Policy(RestrictingNodeTransformer):
             return self._modules.get(node.id)
         return None
 
-    def visit_Attribute(self, node: ast.Attribute) -> Any:
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         """`a.b` becomes `_getattr_(a, "b")`, and `a.b = c` becomes `_write_(a, "b").b = c`."""
         name, module, reading = node.attr, self._module_of(node.value), type(node.ctx) is ast.Load
         if module in allowed.MODULES:

@@ -5,10 +5,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from igdoe import makespan
-from igdoe.problem.times import as_sequence
-from igdoe.search.result import Event
-from igdoe.support.tables import printable
+import numpy as np
+
+from igdoe import Event, Instance, Schedule
+from igdoe.support.text import printable
 from sandbox.isolation.messages import KINDS, MAX_OUTPUT_CHARACTERS, Fault, Task
 
 
@@ -42,11 +42,14 @@ def _read(reply: dict[str, Any], task: Task) -> Outcome:
     if "kind" in reply:
         fault = Fault(KINDS[KINDS.index(reply["kind"])], printable(str(reply["message"])[:1000]))
         return Outcome(fault, range(len(task.codes))[reply["culprit"]], output=output)
-    sequence = as_sequence(reply["sequence"], len(task.times), complete=True)
+    # An array of integers, since text would be read as names or as a path.
+    schedule = Schedule(
+        Instance(task.times), np.array(reply["sequence"]).astype(int, casting="safe")
+    )
     counts = [(int(calls), int(gains)) for calls, gains in reply["counts"]]
     return Outcome(
-        sequence=sequence.tolist(),
-        makespan=makespan(task.times, sequence),
+        sequence=list(schedule.sequence),
+        makespan=schedule.makespan,
         iterations=int(reply["iterations"]),
         runtime=_finite(reply["runtime"]),
         stop_reason=str(reply["stop_reason"]),

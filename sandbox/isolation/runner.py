@@ -1,28 +1,16 @@
 """One run, inside a process that is walled in and thrown away afterwards."""
 
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
-from igdoe import Instance, OperatorError
-from igdoe.algorithms import ALGORITHMS
-from igdoe.operators.contract import (
-    BadReturnError,
-    Checked,
-    Operator,
-    as_operator,
-    checked_jobs,
-    describe,
-    random_removal,
-    seeded_globals,
-)
-from igdoe.operators.loading import find_function
-from igdoe.problem.times import Array, as_sequence, read_only
-from igdoe.search.budget import Budget
-from igdoe.search.run import Run, Solution
+import numpy as np
+
+import igdoe
+from igdoe.search import seam
+from igdoe.search.seam import Array, Operator
+from igdoe.support.users_code import describe
 from sandbox.isolation.guards import ForbiddenError, Output, restricted_globals
 from sandbox.isolation.messages import Caps, Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.policy import compile_operator, filename_of
@@ -53,25 +41,30 @@ class _Watch:
 
 @dataclass(frozen=True, kw_only=True)
 class _Watched(Operator):
+    """Each call gets a copy of the times, so that nothing done to it reaches other operators."""
+
     watch: _Watch
-    times: Array  # a copy of its own, so that nothing done to it can reach the solver
 
-    def call(
-        self, check: Callable[[Any, Array], Checked], sequence: Array, *arguments: Any
-    ) -> Checked:
+    def split(self, sequence: Array, times: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         with self.watch():
-            return super().call(check, sequence, arguments[0], self.times, *arguments[2:])
+            return super().split(sequence, seam.read_only(times), rng)
+
+    def reorder(self, sequence: Array, times: Array, rng: np.random.Generator) -> Array:
+        """The call of a local search."""
+        with self.watch():
+            who = f"operator {self.name!r}"
+            return seam.reorder(who, self.function, sequence, seam.read_only(times), rng)
 
 
-def execute(task: Task, caps: Caps, shared: memoryview) -> dict[str, Any]:
+def execute(task: Task, caps: Caps, shared: memoryview) -> dict[str, object]:
     """The reply to a task: a result or a fault, and what was printed."""
     output = Output()
     try:
         reply = _search(task, caps, shared, output)
     except InvalidOperatorError as error:
         reply = vars(error.fault)
-    except OperatorError as error:
-        kind = "bad return" if isinstance(error, BadReturnError) else _kind(error.__cause__)
+    except igdoe.OperatorError as error:
+        kind = "bad return" if isinstance(error, seam.BadReturnError) else _kind(error.__cause__)
         reply = {"kind": kind, "message": str(error)[:1000]}
     except MemoryError:
         if shared[LATEST] < 0:
@@ -86,30 +79,45 @@ def _kind(cause: BaseException | None) -> str:
     return "memory" if isinstance(cause, MemoryError) else "error"
 
 
-def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[str, Any]:
-    budget, instance = Budget(task.seconds, task.iterations, task.clock), Instance(task.times)
-    initial = None if task.initial is None else as_sequence(task.initial, len(instance.times))
-    run = Run(instance, budget, task.seed, initial)
-    if not task.stop_at_bound:
-        run.lower_bound = -1
-    run.called_off = lambda: bool(shared[STOP])
-    given = {"threshold": task.threshold, "temperature_factor": task.temperature_factor}
-    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-    with seeded_globals(task.seed):
-        operators = []
+def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[str, object]:
+    loaded: list[_Watched] = []
+
+    def operators() -> Iterator[Operator]:
+        """A generator, so that the code is loaded once the search has seeded `random`."""
         for index, code in enumerate(task.codes):
             watch = _Watch(shared, index, caps.call_timeout)
             with watch():
-                plain = _load(code, task.target, caps, output)
-            operators.append(
-                _Watched(**vars(plain), watch=watch, times=read_only(run.operator_times))
-            )
-        options["operators"] = operators
-        if task.target == "local_search":
-            options["operators"] = [replace(random_removal(4), name=operators[-1].name)]
-            options["local_search"] = partial(_improve, operators[-1])
-        ALGORITHMS[task.algorithm].search(run, **options)
-    result = run.result(task.algorithm)
+                loaded.append(_Watched(**vars(_load(code, task.target, caps, output)), watch=watch))
+        if task.target == "destroy":
+            yield from loaded
+        else:  # the code is the local search of classical IG
+            yield replace(seam.random_removal(4), name=loaded[-1].name)
+
+    def improve(sequence: Array, times: Array, rng: np.random.Generator) -> Array:
+        return loaded[-1].reorder(sequence, times, rng)
+
+    instance, local_search = (
+        igdoe.Instance(task.times),
+        None if task.target == "destroy" else improve,
+    )
+    if task.stop_at_bound:
+        result = igdoe.solve(
+            instance,
+            task.algorithm,
+            task.seconds,
+            task.iterations,
+            task.seed,
+            operators(),
+            task.initial,
+            callback=lambda progress: bool(shared[STOP]),
+            temperature_factor=task.temperature_factor,
+            threshold=task.threshold,
+            local_search=local_search,
+            clock=task.clock,
+        )
+    else:
+        budget = seam.Budget(task.seconds, task.iterations, task.clock)
+        result = seam.try_out(instance, budget, task.seed, operators(), task.initial, local_search)
     return {
         "sequence": result.sequence,
         "iterations": result.iterations,
@@ -123,24 +131,16 @@ def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[
 
 
 def _load(code: Code, target: str, caps: Caps, output: Output) -> Operator:
-    names: dict[str, Any] = restricted_globals(output) if caps.first_wall else {}
+    names: dict[str, object] = restricted_globals(output) if caps.first_wall else {}
     compiled = compile_operator(code) if caps.first_wall else code.source
     try:
         exec(compiled, names)
     except (Exception, SystemExit) as error:
         what = describe(error, filename=filename_of(code))[:1000]
         raise InvalidOperatorError(Fault(_kind(error), f"{code.name}: {what}")) from None
-    function = find_function(names, target)
+    function = seam.find_function(names, target)
     if function is None:
         raise InvalidOperatorError(
             Fault("error", f"{code.name}: it defines no function named {target} or {target}_vN")
         )
-    return as_operator(function, code.name)
-
-
-def _improve(search: Operator, run: Run, solution: Solution) -> Solution:
-    def check(returned: Any, sequence: Array) -> Array:
-        return as_sequence(checked_jobs(returned, run.jobs), run.jobs, complete=True)
-
-    arguments = (read_only(solution.sequence), run.instance.times, run.rng)
-    return run.evaluate(search.call(check, solution.sequence, *arguments))
+    return seam.as_operator(function, code.name)

@@ -18,7 +18,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 from multiprocess.connection import Connection
@@ -66,7 +66,9 @@ def _warm_up() -> None:
         "def destroy(sequence, times, rng):\n print(times.mean(0), times)\n return sequence[:2]"
     )
     times = np.arange(60).reshape(12, 5) ** 2 % 17
-    execute(Task((Code("warm-up", source),), times, 0, iterations=2), Caps(60), _shared_memory())
+    for algorithm in ("ig-doe", "tuned"):  # igdoe too imports some of its parts on first use
+        task = Task((Code("warm-up", source),), times, 0, iterations=2, algorithm=algorithm)
+        execute(task, Caps(60), _shared_memory())
     gc.freeze()  # or a child's collections would copy every page
 
 
@@ -76,7 +78,7 @@ def _shared_memory() -> memoryview:
     return shared
 
 
-def _fork(answer: Callable[[], Any]) -> tuple[int, int]:
+def _fork(answer: Callable[[], object]) -> tuple[int, int]:
     """Run `answer` in a child that holds nothing but a pipe for it. Returns pid and pipe."""
     reader, writer = os.pipe()
     worker = os.getpid()
@@ -86,7 +88,7 @@ def _fork(answer: Callable[[], Any]) -> tuple[int, int]:
     _child(answer, writer, worker)
 
 
-def _child(answer: Callable[[], Any], writer: int, worker: int) -> NoReturn:
+def _child(answer: Callable[[], object], writer: int, worker: int) -> NoReturn:
     try:
         kernel_wall.die_with_parent(worker)
         os.dup2(1, 2)  # the null device
@@ -132,10 +134,10 @@ def _confine(task: Task, caps: Caps, missing: list[str]) -> None:
         raise OSError("the second wall could not be raised")
 
 
-def _supervise(pool: Any, parent: int, task: Task, caps: Caps, missing: list[str]) -> None:
+def _supervise(pool: Connection, parent: int, task: Task, caps: Caps, missing: list[str]) -> None:
     shared = _shared_memory()
 
-    def run() -> dict[str, Any]:
+    def run() -> dict[str, object]:
         _confine(task, caps, missing)
         return execute(task, caps, shared)
 

@@ -15,7 +15,7 @@ import requests
 from urllib3.exceptions import HTTPError
 
 from igdoe import InputError
-from igdoe.support.tables import printable
+from igdoe.support.text import printable
 
 OPENAI_URL = "https://api.openai.com/v1"
 MAX_REPLY_BYTES = 2 * 2**20
@@ -55,13 +55,13 @@ class ChatClient:
     base_url: str
     model: str
     key: str = field(default="", repr=False)
-    extra: Mapping[str, Any] = field(default_factory=dict)
+    extra: Mapping[str, object] = field(default_factory=dict)
     max_reply_tokens: int | None = None
     deadline: float = 900.0  # seconds for one whole reply
     retries: int = 6
     backoff: float = 1.0
     # What the server's refusals have taught us; None removes a field.
-    _amendments: dict[str, Any] = field(default_factory=dict, init=False)
+    _amendments: dict[str, object] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         try:
@@ -102,7 +102,7 @@ class ChatClient:
                 if failures > self.retries or abort.wait(wait):
                     raise ChatError(f"{self._host} failed {failures} times: {error}") from None
 
-    def _ask(self, body: dict[str, Any]) -> Reply | None:
+    def _ask(self, body: dict[str, object]) -> Reply | None:
         """None if the request was refused for a field that has now been amended."""
         response, content = self._post(body)
         prompt_guess = len(json.dumps(body["messages"])) // 4
@@ -139,7 +139,7 @@ class ChatClient:
         why = "the base URL redirects" if 300 <= status < 400 else "the request was refused"
         raise ChatError(f"{_CAUSES.get(status, why)} at {self._host} ({cause})")
 
-    def _amend(self, body: dict[str, Any], complaint: str) -> bool:
+    def _amend(self, body: dict[str, object], complaint: str) -> bool:
         if "max_completion_tokens" in complaint and "max_tokens" in body:
             self._amendments |= {"max_tokens": None, "max_completion_tokens": body["max_tokens"]}
         elif "temperature" in complaint and "temperature" in body:
@@ -191,9 +191,8 @@ class ChatClient:
             text = "".join(part.get("text", "") for part in text)
         thinking = message.get("reasoning_content") or message.get("reasoning") or ""
         text = self._redact(text if text and text.strip() else thinking)
-        note = "the reply was cut off at the token limit" * (
-            choice.get("finish_reason") == "length"
-        )
+        cut_off = choice.get("finish_reason") == "length"
+        note = "the reply was cut off at the token limit" if cut_off else ""
         usage = answer.get("usage") or {}
         counts = usage.get("prompt_tokens"), usage.get("completion_tokens")
         if isinstance(counts[0], int) and isinstance(counts[1], int):

@@ -43,7 +43,7 @@ class Service:
         respond(f"{status} {HTTPStatus(status).phrase}", headers)
         return [json.dumps(answer).encode()]
 
-    def _route(self, request: WSGIEnvironment) -> tuple[int, dict[str, Any]]:
+    def _route(self, request: WSGIEnvironment) -> tuple[int, dict[str, object]]:
         given = request.get("HTTP_AUTHORIZATION", "").encode("latin-1")
         if not hmac.compare_digest(given, self._authorisation):
             raise _RefusalError(401, "send the token as the header `Authorization: Bearer TOKEN`")

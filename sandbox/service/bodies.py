@@ -3,8 +3,7 @@
 from typing import Any
 
 from igdoe import InputError, Instance, load
-from igdoe.benchmarks import catalogue
-from igdoe.reading.load import load_benchmark
+from igdoe.support.instances import benchmark_named
 from sandbox import box
 from sandbox.evolution.coeval import Plan
 from sandbox.isolation.messages import Code
@@ -17,7 +16,7 @@ _BUDGET = ("ms_per_nm", "time_limit", "max_iterations")
 _OPTIONS = ("seed", "threshold", "temperature_factor")
 
 
-def read_code(item: Any, default_name: str = "operator") -> Code:
+def read_code(item: object, default_name: str = "operator") -> Code:
     """Source text, or `{"name": ..., "source": ...}`."""
     fields = item if isinstance(item, dict) else {"source": item}
     _refuse_unknown(fields, ("name", "source"))
@@ -53,16 +52,16 @@ def _refuse_unknown(body: dict[str, Any], known: tuple[str, ...]) -> None:
             raise InputError(f"unknown field {name[:50]!r}; the fields are {', '.join(known)}")
 
 
-def _listed(body: dict[str, Any], field: str, default: list[Any]) -> list[Any]:
+def _listed(body: dict[str, Any], field: str, default: list[object]) -> list[object]:
     items = body.get(field, default)
     if not isinstance(items, list) or len(items) > MAX_ITEMS:
         raise InputError(f"{field} must be a list of {MAX_ITEMS} at most")
     return items
 
 
-def _instance(item: Any) -> Instance:
-    if isinstance(item, str) and (entry := catalogue.find(item)):
-        return load_benchmark(entry)
+def _instance(item: object) -> Instance:
+    if isinstance(item, str) and (benchmark := benchmark_named(item)):
+        return benchmark
     if not isinstance(item, list):
         raise InputError("an instance is a benchmark's name or a matrix; file paths are not taken")
     instance = load(item)

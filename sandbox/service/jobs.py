@@ -4,7 +4,6 @@ import secrets
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any
 
 from sandbox import Code, Sandbox
 from sandbox.evolution.coeval import CoEval, Plan, reference_name
@@ -17,14 +16,14 @@ MAX_OPEN, _KEPT, _AT_ONCE = 16, 200, 2
 class Job:
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     state: str = "queued"  # then "running", and "done", "failed" or "cancelled"
-    result: dict[str, Any] = field(default_factory=dict)
+    result: dict[str, object] = field(default_factory=dict)
     coeval: CoEval | None = None
 
     @property
     def open(self) -> bool:
         return self.state in ("queued", "running")
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         runs = self.coeval.runs_done if self.coeval else 0
         return {"id": self.id, "state": self.state, "runs_done": runs, **self.result}
 
@@ -50,7 +49,7 @@ class Jobs:
         self._threads.submit(self._run, job, candidates, ensemble, plan)
         return job
 
-    def advance(self, job: Job, state: str, **result: Any) -> bool:
+    def advance(self, job: Job, state: str, **result: object) -> bool:
         """Move an open job on. One that has ended stays as it is."""
         with self._lock:
             if was_open := job.open:

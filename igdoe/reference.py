@@ -1,0 +1,152 @@
+"""The paper on plain lists, from the makespan to Algorithm 1. Read it with the paper open.
+
+`times[job][machine]` is a processing time, and a sequence is a list of jobs counted from 0.
+Nothing here is shared with the rest of igdoe, which is faster and visits the same solutions.
+Nothing is checked either, and decimals round as floats do: give it whole numbers.
+
+>>> times = [[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]]
+>>> neh(times), makespan(times, neh(times))
+([0, 2, 3, 1], 35)
+>>> makespan(times, ig_doe(times, [random_removal(2)], max_iterations=20, seed=1))
+34
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np  # only for random numbers, and for the arrays that operators expect
+from numpy.typing import NDArray
+
+Times = Sequence[Sequence[float]]
+Operator = Callable[[NDArray[np.intp], NDArray[np.number], np.random.Generator], Iterable[int]]
+
+
+def heads(times: Times, sequence: Sequence[int]) -> list[list[float]]:
+    """Equations 1 to 4. `heads[k][i]` is when the job at position k leaves machine i."""
+    table: list[list[float]] = []
+    for k, job in enumerate(sequence):
+        row: list[float] = []
+        for i, time in enumerate(times[job]):
+            job_arrives = row[i - 1] if i > 0 else 0
+            machine_is_free = table[k - 1][i] if k > 0 else 0
+            row.append(max(job_arrives, machine_is_free) + time)
+        table.append(row)
+    return table
+
+
+def makespan(times: Times, sequence: Sequence[int]) -> float:
+    """Equation 5: when the last job leaves the last machine."""
+    return heads(times, sequence)[-1][-1] if len(sequence) > 0 else 0
+
+
+def tails(times: Times, sequence: Sequence[int]) -> list[list[float]]:
+    """`tails[k][i]` is the least time from the start of position k on machine i to the end.
+
+    These are the heads of the same shop run backwards: last job first, last machine first.
+    """
+    backwards = heads([row[::-1] for row in times], sequence[::-1])
+    return [row[::-1] for row in backwards[::-1]]
+
+
+def insertion(times: Times, sequence: Sequence[int], job: int) -> list[float]:
+    """The makespan with `job` at each position, by Taillard's acceleration.
+
+    An insertion changes neither the heads before it nor the tails after it. So both are worked
+    out once, and all positions together cost O(nm), not O(n²m).
+    """
+    no_job: list[float] = [0] * len(times[job])
+    heads_before = [no_job, *heads(times, sequence)]
+    tails_after = [*tails(times, sequence), no_job]
+    makespans = []
+    for head, tail in zip(heads_before, tails_after, strict=True):
+        end: float = 0  # when `job` leaves machine i
+        longest: float = 0
+        for i, time in enumerate(times[job]):
+            end = max(end, head[i]) + time
+            longest = max(longest, end + tail[i])
+        makespans.append(longest)
+    return makespans
+
+
+def insert_best(times: Times, sequence: Sequence[int], job: int) -> list[int]:
+    """A new sequence with `job` at its best position: the earliest, if several are as good."""
+    makespans = insertion(times, sequence, job)
+    position = makespans.index(min(makespans))
+    return [*sequence[:position], job, *sequence[position:]]
+
+
+def neh(times: Times) -> list[int]:
+    """Appendix B: insert the jobs one by one, longest first. Equal jobs keep their order."""
+    sequence: list[int] = []
+    for job in sorted(range(len(times)), key=lambda job: -sum(times[job])):
+        sequence = insert_best(times, sequence, job)
+    return sequence
+
+
+def local_search(times: Times, sequence: Sequence[int]) -> list[int]:
+    """Appendix B: reinsert the first job that gains by it. That is one move at most."""
+    to_beat = makespan(times, sequence)
+    for job in sequence:
+        others = [other for other in sequence if other != job]
+        moved = insert_best(times, others, job)
+        if makespan(times, moved) < to_beat:
+            return moved
+    return list(sequence)
+
+
+def accept(candidate: float, current: float, temperature: float, rng: np.random.Generator) -> bool:
+    """Whether to go on from the candidate, given the two makespans.
+
+    A worse one has the chance exp(-loss / temperature). Only then is a random number drawn.
+    """
+    if candidate <= current:
+        return True
+    return temperature > 0 and rng.random() < math.exp((current - candidate) / temperature)
+
+
+def random_removal(d: int) -> Operator:
+    """The operator of classical IG (appendix A): remove `d` jobs at random."""
+    return lambda sequence, times, rng: rng.choice(sequence, min(d, len(sequence)), replace=False)
+
+
+def ig_doe(
+    times: Times,
+    operators: Sequence[Operator],
+    max_iterations: int,
+    seed: int = 0,
+    temperature_factor: float = 0.4,
+    threshold: int | None = None,
+    callback: Callable[[int, list[int]], object] | None = None,
+) -> list[int]:
+    """Algorithm 1: the best sequence found. With `[random_removal(4)]`, this is classical IG.
+
+    Args:
+        operators: functions `destroy(sequence, times, rng)` that return the jobs to remove.
+        temperature_factor: t of equation 6.
+        threshold: τ, the iterations without a new best after which the next operator takes over.
+        callback: after each iteration, gets its operator's index and the current sequence.
+    """
+    n, m, rng = len(times), len(times[0]), np.random.default_rng(seed)
+    temperature = temperature_factor * sum(map(sum, times)) / (n * m * 10)  # equation 6
+    if threshold is None:
+        threshold = max(1, math.floor(1000 / math.sqrt(n)))  # section V-A
+
+    current = local_search(times, neh(times))  # lines 3 and 4
+    best, k, stagnation = current, 0, 0  # lines 5 to 7
+    for _ in range(max_iterations):  # line 8
+        removed = [int(job) for job in operators[k](np.array(current), np.array(times), rng)]
+        candidate = [job for job in current if job not in removed]  # line 10
+        for job in removed:  # line 11
+            candidate = insert_best(times, candidate, job)
+        candidate = local_search(times, candidate)  # line 12
+        if accept(makespan(times, candidate), makespan(times, current), temperature, rng):
+            current = candidate  # line 13
+        if callback:
+            callback(k, current)
+        if makespan(times, current) < makespan(times, best):  # line 14
+            best, stagnation = current, 0
+        else:
+            stagnation += 1
+            if stagnation >= threshold:  # line 19: switch to the next operator
+                k, stagnation = (k + 1) % len(operators), 0
+    return best

@@ -10,7 +10,7 @@ other modules are there to be read too, but are private and may change.
 from typing import TYPE_CHECKING
 
 from igdoe.benchmarks.taillard import generate
-from igdoe.errors import InputError, OperatorError
+from igdoe.errors import InputError, OperatorError, ReadingWarning
 from igdoe.problem.instance import Instance
 from igdoe.problem.schedule import Operation, Schedule
 from igdoe.reading.load import load
@@ -27,6 +27,7 @@ __all__ = [
     "OperatorCount",
     "OperatorError",
     "Progress",
+    "ReadingWarning",
     "Result",
     "Schedule",
     "Verdict",

@@ -24,7 +24,7 @@ def _ig(
     accept: Acceptance | None = None,
     local_search: LocalSearch = one_move,
 ) -> None:
-    ig_doe(run, [random_removal(d)], temperature_factor, None, accept, local_search)
+    ig_doe(run, [random_removal(d)], temperature_factor, accept=accept, local_search=local_search)
 
 
 def _later(module: str, function: str) -> Callable[..., object]:
@@ -64,7 +64,7 @@ ALGORITHMS = {
     "qig": Algorithm(
         _later("igdoe.baselines.qig", "qig"),
         "iterated greedy that learns how many jobs to remove",
-        _LOOP[:2],
+        ("temperature_factor", "accept"),
     ),
     "memetic": Algorithm(
         _later("igdoe.baselines.memetic", "memetic"), "a genetic algorithm with annealing"

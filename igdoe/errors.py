@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class OperatorError(InputError):
     """A function of yours, such as an operator, could not be loaded, raised, or returned amiss."""
+
+
+class ReadingWarning(UserWarning):
+    """A table was read, but could be meant another way. The message names the option for that."""

@@ -120,6 +120,8 @@ def ig_doe(
 ) -> list[int]:
     """Algorithm 1: the best sequence found. With `[random_removal(4)]`, this is classical IG.
 
+    The comments give the numbers of that algorithm's lines.
+
     Args:
         operators: functions `destroy(sequence, times, rng)` that return the jobs to remove.
         temperature_factor: t of equation 6.

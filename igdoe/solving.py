@@ -76,6 +76,7 @@ def solve(
     >>> result.makespan, result.optimal
     (34, True)
     """
+    workers = None if workers == 1 else workers  # any algorithm can use one core
     options = checked_options(
         algorithm,
         operators=operators,
@@ -84,13 +85,15 @@ def solve(
         d=d,
         accept=accept,
         local_search=local_search,
-        workers=None if workers == 1 else workers,
+        workers=workers,
     )
     if time_limit is None and max_iterations is None and ALGORITHMS[algorithm].needs_limit:
         time_limit = DEFAULT_SECONDS
     budget, seed = Budget(time_limit, max_iterations, clock), checked_seed(seed)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function; got {callback!r}")
+    if initial is not None and algorithm in ("johnson", "cds", "palmer"):
+        raise InputError(f"{algorithm} builds its own order, so it has no option initial")
     problem = as_instance(instance)
     try:
         start = None if initial is None else as_sequence(initial, len(problem.times), complete=True)
@@ -103,7 +106,8 @@ def solve(
 
     run = Run(problem, budget, seed, start, callback)
     try:
-        if options.pop("workers", None) and workers:
+        if workers:
+            del options["workers"]
             from igdoe.tuned.team import search_as_team
 
             if isinstance(operators, Iterator):  # every worker goes through them

@@ -1,6 +1,6 @@
 """The paper's steps, vectorised and with checked input, for other people's code.
 
-Each has a twin of the same name in `igdoe.reference`. `times` is an `Instance`, a DataFrame, or
+All but the bound have a twin in `igdoe.reference`. `times` is an `Instance`, a DataFrame, or
 any table of jobs x machines. A sequence holds distinct 0-based jobs, and may be partial.
 """
 

@@ -22,6 +22,17 @@ NAMED = igdoe.Instance(TIMES, jobs=NAMES)
         "4,1,6,2,3,5",
         "[3, 0, 5, 1, 2, 4]",
         "array([3, 0, 5, 1, 2, 4])",
+        "array([3, 0, 5,\n 1, 2, 4], dtype=int32)",
+        "[3. 0. 5. 1. 2. 4.]",
+        str(list(np.array(ORDER))),
+        np.array(ORDER, float),
+        "4-1-6-2-3-5",
+        "4 - 1 - 6 - 2 - 3 - 5",
+        "J4 \u2192 J1 \u2192 J6 => J2 > J3 --> J5",
+        "Job 4, Job 1, Job 6, Job 2, Job 3, Job 5",
+        "4.0 1.0 6.0 2.0 3.0 5.0",
+        "{4, 1, 6, 2, 3, 5}",
+        " - ".join(NAMES[job] for job in ORDER),
         "# mine\n4 -> 1 -> 6\n2;3;5",
         [NAMES[job] for job in ORDER],
         "\n".join(NAMES[job] for job in ORDER),
@@ -106,3 +117,44 @@ def test_our_record_schedules_beat_the_best_known(data):
         verdict = igdoe.check(instance, path, stated)
         assert verdict.ok
         assert simulate(instance.times.tolist(), verdict.sequence) == stated < instance.best_known
+
+
+def test_dashes_in_names_and_minus_signs_are_no_separators():
+    instance = igdoe.Instance(TIMES[:3], jobs=["7-1", "7-2", "8"])
+    assert igdoe.check(instance, "7-2 8 7-1").sequence == [1, 2, 0]
+    assert igdoe.check(TIMES[:3], "1 -2 3").unknown == ["-2"]
+    assert igdoe.check(TIMES[:3], "1 2.5 3").unknown == ["2.5"]
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({}, "can be kept"),
+        ({3: "2,2,15,18"}, "can be kept, but end at 18"),
+        (
+            {1: "1,2,0,6"},
+            "overlap: job 1 on machine 2 starts at 0, before job 1 on machine 1 ends at 6",
+        ),
+        ({2: "2,1,5,13"}, "overlap: job 2 on machine 1 starts at 5, before job 1 on machine 1"),
+        ({2: "2,1,6,13"}, "wrong duration: job 2 on machine 1 runs from 6 to 13, but takes 8"),
+        ({0: "1,1,-1,5"}, "job 1 on machine 1 starts at -1.0, before time 0"),
+        ({3: ""}, "job 2 on machine 2 is missing"),
+        ({3: "2,1,6,14"}, "job '2' on machine '1' is repeated"),
+    ],
+)
+def test_start_and_end_times_are_checked(change, fault):
+    lines = dict(enumerate(["1,1,0,6", "1,2,6,12", "2,1,6,14", "2,2,14,17"])) | change
+    verdict = igdoe.check(
+        [[6, 6], [8, 3]], "\n".join(["Job,Machine,Start,Finish", *lines.values()])
+    )
+    assert (verdict.timing[: len(fault)], verdict.makespan) == (fault, 17)
+    assert verdict.ok == fault.startswith("can be")
+
+
+def test_the_times_of_a_saved_schedule_are_checked(igdoe_cli, tmp_path):
+    igdoe.save(igdoe.solve("ta001", "neh"), tmp_path / "plan.json")
+    saved = json.loads((tmp_path / "plan.json").read_text())
+    saved["start"][3][2] -= 1
+    (tmp_path / "plan.json").write_text(json.dumps(saved))
+    status, out, _ = igdoe_cli("check", "ta001", tmp_path / "plan.json")
+    assert (status, "wrong duration" in out) == (1, True)

@@ -49,7 +49,7 @@ def test_late_faults_name_their_owner(box):
 
 def test_each_start_is_computed_once(box, monkeypatch):
     sizes, neh = [], coeval.neh
-    monkeypatch.setattr(coeval, "neh", lambda run: sizes.append(run.jobs) or neh(run))
+    monkeypatch.setattr(coeval, "neh", lambda shop: sizes.append(len(shop.jobs)) or neh(shop))
     box.evaluate("table1", instances=["ta051"], runs=3, max_iterations=1)
     assert sizes.count(50) == 1
 

@@ -1,4 +1,7 @@
+import datetime
 import io
+import json
+import re
 import sys
 from contextlib import suppress
 
@@ -6,11 +9,12 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from helpers import linux_only, run_python
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import igdoe
-from igdoe.reading.options import ReadOptions
+from igdoe.reading.options import ReadOptions, as_machines
 from igdoe.reading.readers import read_content
 
 TIMES = [[5, 9, 8], [9, 3, 10], [9, 4, 5], [4, 8, 8]]
@@ -40,7 +44,9 @@ def long_form(header, line, machines=MACHINES):
 
 def read(text, **options):
     content = text if isinstance(text, bytes) else text.encode()
-    return read_content(content, ReadOptions(**options), "file")
+    return read_content(
+        content, ReadOptions(machines=as_machines(options.pop("machines", None)), **options), "file"
+    )
 
 
 FORMS = {
@@ -65,6 +71,28 @@ FORMS = {
     "pandas twice": table(",Unnamed: 0,Cut,Weld,Paint", [f"{k},{k}" for k in range(4)]),
     "hash names": table("#,Cut,Weld,Paint", ["#1", "#2", "#3", "#4"]),
     "machines by name": ",J1,J2,J3,J4\nM1,5,9,9,4\nM2,9,3,4,8\nM3,8,10,5,8",
+    "size on two lines": "4\n3\n" + TURNED,
+    "named block": f"data.007:\n4 3\n{BARE}\nneh:\n41\n2 1\n",
+    "prose": "First comes the number of jobs,\nnumber of jobs and machines alike.\n4 3\n" + PAIRS,
+    "answer below": f"4 3\n{BARE}Best order:\n4 1 2 3\n",
+    "machine letters": "Job,A,B,C,D\nMachine A,5,9,9,4\nMachine B,9,3,4,8\nMachine C,8,10,5,8",
+    "textbook": "Job 1 2 3 4\nM1 5 9 9 4\nM2 9 3 4 8\nM3 8 10 5 8",
+    "colons": "M1: 5, 9, 9, 4\nM2: 9, 3, 4, 8\nM3: 8, 10, 5, 8",
+    "russian": "Деталь;1;2;3;4\nСтанок 1;5;9;9;4\nСтанок 2;9;3;4;8\nСтанок 3;8;10;5;8",  # noqa: RUF001
+    "spaced names": "Job Machine 1 Machine 2 Machine 3\n"
+    "Oak chair 5 9 8\nDesk 9 3 10\nJob 3 9 4 5\nx 4 8 8",
+    "aligned": "Part   Band saw  Weld  Paint\n"
+    "Lot 7  5  9  8\nDesk  9  3  10\nc  9  4  5\nd  4  8  8",
+    "ids by shape": table("Foo,M1,M2,M3", [1, 2, 3, 4]),
+    "order numbers": table("Auftragsnummer,Cut,Weld,Paint", [4711, 4712, 4730, 4701]),
+    "full width": BARE.translate({ord(c): 0xFEE0 + ord(c) for c in "0123456789"} | {32: 0xFF0C}),
+    "clock": re.sub(r"\d+", lambda m: f"0:{int(m[0]):02}", BARE),
+    "units": re.sub(r"(\d+)", r"\1 min", BARE),
+    "mixed units": "job,Cut (s),Weld (min),Paint (s)\n"
+    "a,5,0.15,8\nb,9,0.05,10\nc,9,4 s,5\nd,4,8 s,8",
+    "json": str(TIMES),
+    "long, machine first": long_form("", "{1},J{0},{2}", ["M1", "M2", "M3"]),
+    "long, work centres": long_form("job,machine,time\n", "{},{},{}", ["WC7", "WC2", "WC5"]),
     "numeric long": long_form("job,machine,time\n", "{},{},{}", "123"),
 }
 NAMED_FORMS = {
@@ -82,18 +110,41 @@ NAMED_FORMS = {
     "long, reordered": long_form("duration;stage;order\n", "{2};{1};{0}"),
     "long, with notes": long_form("job,machine,time,note\n", "{},{},{},fine"),
     "names last": "Cut,Weld,Paint,job\n5,9,8,a\n9,3,10,b\n9,4,5,c\n4,8,8,d",
+    "number and name": table(
+        "No.,Name,Cut,Weld,Paint", [f"{k},{job}" for k, job in enumerate(JOBS, 1)]
+    ),
+    "markdown": "job|Cut|Weld|Paint\n:--|--:|---|---\n"
+    + NAMED.partition("\n")[2].replace(",", " | "),
+    "footnotes": NAMED + "\n* Measured in May\nSource: plant 3, hall 2\n",
+    "row of units": NAMED.replace("\n", "\n,min,min,min\n", 1),
+    "remarks": NAMED.replace("Paint", "Paint,Remarks").replace("3,10", "3,10,rush"),
+    "totals": NAMED + "Total,27,24,31",
+    "json with names": json.dumps({"machines": MACHINES, "jobs": JOBS, "times": TIMES}),
+    "long, with steps": "job,op,machine,time\n"
+    + "".join(
+        f"{job},{10 * i + 10},{MACHINES[i]},{row[i]}\n"
+        for i in (2, 0, 1)
+        for job, row in zip(JOBS, TIMES, strict=True)
+    ),
+    "long, steps by shape": "".join(
+        f"{job},{i + 1},{MACHINES[i]},{row[i]}\n"
+        for i in (2, 0, 1)
+        for job, row in zip(JOBS, TIMES, strict=True)
+    ),
+    "long, both": long_form("job,operation,machine,time\n", "{0},do {1},{1},{2}"),
     "long, bare": long_form("", "{} {} {}"),
 }
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_forms(form):
-    assert read(FORMS[form]).times.tolist() == TIMES
+    assert (read(FORMS[form]).times.tolist(), read(FORMS[form]).doubts) == (TIMES, ())
 
 
 @pytest.mark.parametrize("form", NAMED_FORMS)
 def test_forms_with_names(form):
     instance = read(NAMED_FORMS[form])
+    assert not instance.doubts
     assert (instance.times.tolist(), instance.jobs, instance.machines) == (TIMES, JOBS, MACHINES)
 
 
@@ -143,24 +194,23 @@ def test_numbers_and_options(text, options, expected):
     ("text", "message"),
     [
         ("", "empty"),
-        ("job,M1,M2,note\na,1,2,x\nb,3,4,y", "column 'note' holds text"),
         ("hello", "no table"),
         (b"\x89PNG\0\0\0\x01\xff\xfe\xfd\xfc\x01\x02\x03", "not text"),
         (b"PK\x03\x04 broken", "xlsx"),
-        ("3 3\n1 2 3\n4 5 6\n7 8 9", "line 1.*square.*--layout"),
+        ("3 3\n1 2 3\n4 5 6\n7 8 9", "square.*--layout"),
         (OR_LIBRARY, "--pick. 1: tiny1, 2: car9"),
         (NAMED.replace(",3,", ",,"), "line 3: time 2 is missing"),
         (NAMED.replace(",3,", ",NaN,"), "line 3: time 2 is missing"),
         (NAMED.replace(",3,", ",-3,"), "line 3: time 2 is negative"),
-        (NAMED.replace(",3,", ",3 min,"), "line 3: time 2 is not a number"),
+        (NAMED.replace(",3,", ",3 min,"), "line 2: time 1 has no unit"),
         (NAMED.replace(",3,", ",1e999,"), "line 3: time 2 is too large"),
         (NAMED.replace(",3,", ",3,3,"), "line 3 has 5 cells"),
-        (NAMED.replace("a,5,9,8", "a,,,"), "line 2 has 1 cells"),
+        (NAMED.replace("a,5,9,8", "a,,,"), "line 2: time 1 is missing"),
         (NAMED.replace("a,5,9,8", "a,x,y,z"), "line 2: time 1 is not a number"),
         (NAMED[:-3], "line 5.*truncated"),
-        (NAMED + "Total,27,24,31", "line 6.*totals"),
+        (NAMED + "Total,20,20,20", "'Total'.*does not add up"),
         (BARE + "27 24 31", "line 5 holds the totals"),
-        ("5 9 14\n9 3 12\n2 4 6", "last column holds each row's total"),
+        ("5 9 14\n9 3 12\n2 4 6", "last column holds each job's total.*--machines 1,2"),
         (NAMED.replace("Paint", "Due date"), "not a processing time"),
         (NAMED.replace("\nc,", "\na,"), r"line 4.*'a' is repeated \(first on line 2"),
         (NAMED.replace("\nc,", "\n#c,"), "line 4 may be a comment"),
@@ -177,11 +227,22 @@ def test_numbers_and_options(text, options, expected):
         ("a,M1,1\na,M1,2", "line 2.*repeated"),
         ("1,1,5\n1,2,6\n2,1,7\n2,2,9", "--layout long"),
         ("1,9,8\n2,3,1\n3,4,5", "--labels or --no-labels"),
-        ("Teil,M1,M2\n17,3,1\n12,4,5", "--labels or --no-labels"),
+        ("Foo,M1,M2\n17,3,1\n12,4,5", "--labels or --no-labels"),
         ("0,1,2\n9,3,1\n3,4,5", "--header or --no-header"),
         ("5 2\n1 7\n3 4", "--header or --no-header"),
-        ("a;1,234;2\nb;3;4", "line 1: '1,234'.*--decimal"),
+        ("a;1,234;2\nb;3;4", "line 1.*'1,234'.*--decimal"),
         ("a;1,5;2.5", "decimal mark"),
+        ("n = 4;\nd = [| 5, 9 | 9, 3 |];", "MiniZinc.*CSV"),
+        ("param n := 4;\nparam p: 1 2 :=\n1 5 9;", "AMPL.*CSV"),
+        ("n = 4;\np = [\n[5, 9],\n[9, 3]];", "OPL.*CSV"),
+        (f"4 3\n{PAIRS}SSD\nM0\n1 2 3 4", "'SSD'.*setups"),
+        (f"4 3\n{PAIRS}Reldue\n-1 50 -1 2", "'Reldue'.*due dates"),
+        (f"4 3\n{BARE}50 60 70 80", "due dates"),
+        (NAMED.replace(",3,", ",-,"), "still waits its turn"),
+        (NAMED + "e", "line 6.*missing"),
+        ("job,Cut,Weld\na,5,about 9\nb,7,9", "not a number"),
+        ("job,Cut,Weld\na,5,9ish\nb,7,9ish", "not a number"),
+        ("job,step,machine,time\na,1,X,1\na,2,Y,2\nb,2,X,3\nb,1,Y,4", "job-shop"),
         ("1000000 1000000\n1 2 3", "line 1.*past the limit"),
     ],
 )
@@ -208,7 +269,7 @@ def test_workbooks(tmp_path):
     may = igdoe.load(tmp_path / "May.xlsx")
     assert (may.times.tolist(), may.jobs, may.machines) == (TIMES, JOBS, MACHINES)
     assert igdoe.load(tmp_path / "June.xlsx", pick="june").times[0, 0] == 5.125
-    with pytest.raises(igdoe.InputError, match="1: May, 2: June"):
+    with pytest.raises(igdoe.InputError, match="2: May, 3: June"):
         igdoe.load(tmp_path / "June.xlsx")
 
 
@@ -294,3 +355,90 @@ def test_damaged_files_raise_only_our_error(text, at, cut, filler):
     at %= len(text)
     with suppress(igdoe.InputError):
         assert read(text[:at] + filler + text[at + cut :]).times.min() >= 0
+
+
+def test_a_doubt_is_a_warning_whose_option_settles_it(igdoe_cli, tmp_path):
+    path = tmp_path / "shop.csv"
+    path.write_text("Job,1,2,3,4\nFoo,5,9,9,4\nBar,9,3,4,8\nBaz,8,10,5,8\nAll times in hours")
+    with pytest.warns(igdoe.ReadingWarning, match="--layout machine-rows") as caught:
+        assert igdoe.load(path).times.shape == (3, 4)
+    assert caught[0].filename == __file__
+    _, out, err = igdoe_cli("solve", path)
+    assert ("proven optimal" in out, err.startswith("igdoe: warning:")) == (False, True)
+    _, out, err = igdoe_cli("solve", path, "--machines", "baz,Foo")
+    assert ("proven optimal" in out, err) == (True, "")
+    for line in ("route +Baz > Foo", "jobs +1, 2, 3, 4", "unit +hours", "left out +.*row 'Bar'"):
+        assert re.search(f"^{line}$", out, re.M)
+    found = json.loads(igdoe_cli("solve", path, "--machines", "Baz,Foo", "--json")[1])
+    assert (found["route"], found["unit"], found["left_out"][-1]) == (
+        ["Baz", "Foo"],
+        "hours",
+        "row 'Bar'",
+    )
+
+
+def test_machines_picks_from_any_source():
+    expected = [[row[2], row[0]] for row in TIMES]
+    for text in (BARE, "4 3\n" + TURNED, NAMED, NAMED_FORMS["long"]):
+        assert read(text, machines="3,1").times.tolist() == expected
+    assert igdoe.load(TIMES, machines=[3, 1]).times.tolist() == expected
+    with pytest.raises(igdoe.InputError, match="no 'Saw', only Cut, Weld, Paint"):
+        read(NAMED, machines=["Saw"])
+
+
+def test_a_job_called_total_gym_can_be_kept():
+    assert read(NAMED + "Total Gym,1,7,2").jobs[-1] == "Total Gym"
+    assert "--machines" in read(NAMED + "Total Gym,27,24,31").doubts[0]
+    assert read(NAMED + "Total Gym,27,24,31", machines=MACHINES).jobs[-1] == "Total Gym"
+
+
+def test_a_square_benchmark_is_settled_by_its_digest():
+    times = igdoe.load("ta022").times
+    for matrix in (times, times.T):
+        text = "20 20\n" + "\n".join(" ".join(map(str, row)) for row in matrix)
+        assert read(text).times.tolist() == times.tolist()
+
+
+def workbook(rows, change=lambda book: None):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    change(book)
+    book.save(content)
+    return content.getvalue()
+
+
+def test_formulas_hidden_sheets_merged_cells_and_time_cells():
+    def hide_old_plan(book):
+        book.create_sheet("Old").append([1, 7])
+        book["Old"].sheet_state = "hidden"
+
+    formulas = workbook(
+        [["job", "Cut", "Weld"], ["a", 5, "=B2*2"], ["b", 9, "=B3*2"]], hide_old_plan
+    )
+    with pytest.raises(igdoe.InputError, match="row 2: time 2 is a formula with no stored value"):
+        read(formulas)
+    assert read(formulas, pick="Old").times.tolist() == [[1, 7]]
+    with pytest.raises(igdoe.InputError, match="formula"):
+        read(workbook([["=1+1", "=2+2"], ["=3", "=4"]], hide_old_plan))
+    assert read(workbook(TIMES, hide_old_plan)).left_out == ("hidden sheet 'Old'",)
+
+    def merge(book):
+        for cells in ("A1:A2", "B1:C1", "B3:C3", "C4:C5"):
+            book.active.merge_cells(cells)
+
+    rows = [["Job", "Times"], [None, "Cut", "Weld"], ["a", 5], ["b", 9, 3], ["c", 4]]
+    assert read(workbook(rows, merge)).times.tolist() == [[5, 5], [9, 3], [4, 3]]
+    durations = read(workbook([[datetime.time(1, 5), datetime.timedelta(hours=26)]]))
+    assert (durations.times.tolist(), durations.unit) == ([[65, 1560]], "minutes")
+
+
+@linux_only
+@pytest.mark.parametrize("piece", [",", "\n", "1 ", "x"])
+def test_a_huge_file_is_refused_briefly_and_in_little_memory(piece, tmp_path):
+    (tmp_path / "huge.csv").write_text(piece * (50_000_000 // len(piece)))
+    code = "from igdoe.cli.main import main; main(['solve', 'huge.csv'])\n"
+    code += "print(open('/proc/self/status').read())"
+    done = run_python("-c", code, cwd=tmp_path)
+    assert re.fullmatch("igdoe: error: .{20,200}\n", done.stderr)
+    assert int(re.search(r"VmHWM:\s*(\d+)", done.stdout)[1]) < 300_000

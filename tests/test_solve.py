@@ -77,6 +77,10 @@ def test_a_limit_inside_the_start_still_gives_a_schedule(algorithm, seconds):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_warm_start_is_never_made_worse(algorithm):
+    if algorithm in ("cds", "palmer"):
+        with pytest.raises(igdoe.InputError, match="no option initial"):
+            igdoe.solve(TIMES, algorithm, initial=range(25))
+        return
     good = igdoe.solve(TIMES, max_iterations=30, seed=1)
     for limits in ({"max_iterations": 1}, {"time_limit": 0}):
         assert (
@@ -133,7 +137,7 @@ def test_the_authors_form_repeats_and_leaves_global_state_alone(tmp_path):
         (lambda s, t, r: 1 / 0, "ZeroDivisionError on line"),
         (lambda s, t, r: t.fill(0), "read-only"),
         (lambda s, t, r: s.sort(), "read-only"),
-        (lambda s, t: s[:2], "got int"),
+        (lambda s, t: s[:2], "two lists"),
         (lambda s, t: (s[2:], s[:1]), "is missing"),
         (lambda s: s, "must take"),
     ],
@@ -171,7 +175,10 @@ def test_shipped_operators_take_any_instance(ensemble, name):
         ({"accept": max, "temperature_factor": 1}, "give one of them"),
         ({"algorithm": "neh", "local_search": max}, "applies to tuned, ig-doe"),
         ({"algorithm": "ig", "accept": lambda new, old, rng: None}, "accept '<lambda>'.*True or"),
-        ({"algorithm": "ig", "accept": lambda new, old: True}, "accept.*raised TypeError"),
+        (
+            {"algorithm": "ig", "accept": lambda new, old: True},
+            "accept must take .candidate_makespan",
+        ),
         ({"algorithm": "ig", "local_search": lambda s, t, r: s[1:]}, "local search.*is missing"),
     ],
 )

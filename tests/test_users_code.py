@@ -5,6 +5,7 @@ import random
 import re
 import sys
 import threading
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -174,3 +175,31 @@ def test_bench_drops_nothing_in_silence():
         assert len(igdoe.bench(["ta001", igdoe.generate(20, 5, 873654221)], "neh")) == 1
     with pytest.warns(RuntimeWarning, match="1 runs failed.*Johnson's rule"):
         assert igdoe.bench("ta001", "johnson")[0]["makespan"] is None
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("neh", "palmer"),
+        (partial(igdoe.solve, algorithm="neh"), partial(igdoe.solve, algorithm="cds")),
+        (lambda *_: range(20), lambda *_: range(19, -1, -1)),
+    ],
+)
+def test_a_label_does_not_lend_its_rows_to_another_algorithm(first, second, tmp_path):
+    if isinstance(first, partial):
+        first, second = (
+            partial(lambda rule, times, *_: rule(times), rule) for rule in (first, second)
+        )
+    rows = igdoe.bench("ta001", {"mine": first}, out=tmp_path / "runs.csv")
+    assert igdoe.bench("ta001", {"mine": first}, out=tmp_path / "runs.csv") == rows
+    with pytest.raises(igdoe.InputError, match="mine has changed"):
+        igdoe.bench("ta001", {"mine": second}, out=tmp_path / "runs.csv")
+
+
+def test_a_files_own_operator_wins_and_a_neighbours_line_is_named(tmp_path):
+    own = "from _a import destroy, fail\ndef destroy_v2(sequence, times): fail()"
+    write(tmp_path, {"b.py": own, "_a.py": RANDOM_TWO + "def fail(): 1 / 0"})
+    with pytest.raises(
+        igdoe.OperatorError, match=r"'b' raised ZeroDivisionError on line 3 of _a\.py"
+    ):
+        igdoe.solve(TIMES, "ig-doe", max_iterations=1, operators=tmp_path)

@@ -20,14 +20,15 @@ def johnson(run: Run) -> None:
             raise InputError(
                 f"Johnson's rule for three machines needs the longest time on the middle one "
                 f"({middle.max()}) to be at most the shortest on the first ({first.min()}) or on "
-                f"the last ({last.min()}); use cds, or the default, which finds the optimum"
+                f"the last ({last.min()}); use cds, or the default"
             )
     order = johnson_order(*two_machines(run.ticks, run.machines - 1))
-    run.lower_bound = run.begin_with(run.evaluate(order)).makespan
+    solution = run.begin_with(run.evaluate(order))
+    run.lower_bound = solution.makespan  # by Johnson's theorem, no order is better
 
 
 def johnson_order(first: Array, second: Array) -> Array:
-    """Jobs that are quicker on the first machine lead, shortest first; the rest end shortest last.
+    """Jobs quicker on the first machine lead, by rising first time; the rest by falling second.
 
     A job with two equal times counts among the leaders. Other ties keep their order.
     """

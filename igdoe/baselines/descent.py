@@ -12,7 +12,7 @@ def descent(run: Run, solution: Solution) -> Solution:
         at_start = solution.makespan
         waiting = run.rng.permutation(solution.sequence)
         while len(waiting):
-            positions = np.argsort(solution.sequence)[waiting]
+            positions = np.argsort(solution.sequence)[waiting]  # argsort gives each job's position
             solution, tried = first_improvement(run, solution, positions)
             waiting = waiting[tried:]
         if solution.makespan == at_start:

@@ -34,11 +34,12 @@ class Learner:
 
     def learn(self, action: int, current: tuple[int, int], best: tuple[int, int]) -> None:
         """`current` is (at the start, lowest in the episode); `best` is (at the start, now)."""
-        reward = _LOCAL_WEIGHT * ((current[0] - current[1]) / current[0])
-        reward += (1 - _LOCAL_WEIGHT) * ((best[0] - best[1]) / best[1])
-        improved = best[1] < best[0]
+        (start, lowest), (old_best, new_best) = current, best
+        reward = _LOCAL_WEIGHT * ((start - lowest) / start)
+        reward += (1 - _LOCAL_WEIGHT) * ((old_best - new_best) / new_best)
+        improved = new_best < old_best
         target = reward + self.gamma * self.q[1].max() if improved else reward
-        cell = (self.state if improved else 0, action)
+        cell = (self.state if improved else 0, action)  # as in the authors' code
         self.q[cell] += _LEARNING_RATE * (target - self.q[cell])
         self.state = int(improved)
         self.epsilon *= _DECAY
@@ -80,7 +81,7 @@ def _start(run: Run) -> Solution:
         return neh(run, least_idle)  # the passes cost about n * n / 2 such insertions
     partial = Solution(order[:0], 0)
     while len(partial.sequence) < run.jobs and not run.must_stop():
-        job = order[len(partial.sequence) :][:1]
+        job = order[[len(partial.sequence)]]  # the next one, in an array
         partial = _one_pass(run, construct(run, partial.sequence, job, least_idle), least_idle)
     return run.begin_with(construct(run, partial.sequence, order[len(partial.sequence) :]))
 

@@ -16,7 +16,8 @@ def least_idle(run: Run, sequence: Array, job: int) -> tuple[int, int]:
     tied = np.flatnonzero(makespans == lowest)
     if len(tied) == 1:
         return int(tied[0]), int(lowest)
-    inner = tied[tied < len(sequence)]
+    inner = tied[tied < len(sequence)]  # the gaps that have a job after them
+    # On each machine, how much later that job ends than it did.
     delays = inserted_ends(ends[:, inner], run.ticks[sequence[inner]].T) - before[:, inner + 1]
     if len(inner) < len(tied):  # the last gap displaces no job, so the new job's own end counts
         delays = np.column_stack([delays, ends[:, -1] - before[:, -1]])

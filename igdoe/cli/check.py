@@ -5,7 +5,7 @@ import json
 import warnings
 
 import igdoe
-from igdoe.support.arguments import Commands, add_command, add_reading_options
+from igdoe.support.arguments import Commands, add_command, add_reading_options, keep_abbreviations
 from igdoe.support.presenting import (
     add_output_options,
     for_terminal,
@@ -31,6 +31,7 @@ def register(commands: Commands) -> None:
     add("--base", type=int, choices=[0, 1], help="the numbers are rows, counted from here")
     add_output_options(parser)
     add_reading_options(parser)
+    keep_abbreviations(parser, "--makespan", "--m", "--ma")
 
 
 def number(text: str) -> float:
@@ -42,11 +43,11 @@ def _run(arguments: argparse.Namespace) -> int:
     verdict = igdoe.check(instance, solution, arguments.makespan, base=arguments.base)
     summary = {"ok": verdict.ok, **vars(verdict)}
     print(json.dumps(summary) if arguments.json else for_terminal(str(verdict)))
-    if verdict.sequence is not None:
+    if verdict.sequence is not None and verdict.feasible is not False:
         schedule = igdoe.Schedule(instance, verdict.sequence)
         if not arguments.json:
             print_if_small(schedule)
         write_files(schedule, arguments)
     elif arguments.out or arguments.gantt:
-        warnings.warn("no file was written, as the sequence is no permutation", stacklevel=1)
+        warnings.warn("no file was written, as there is no valid schedule", stacklevel=1)
     return 0 if verdict.ok else 1

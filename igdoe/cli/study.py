@@ -18,6 +18,7 @@ from igdoe.support.arguments import (
     add_command,
     add_parallel_options,
     add_reading_options,
+    keep_abbreviations,
     positive,
     reading_options,
 )
@@ -55,6 +56,7 @@ def register(commands: Commands) -> None:
     add_parallel_options(parser)
     _add_table_options(parser)
     add_reading_options(parser)
+    keep_abbreviations(parser, "--max-iterations", "--ma")
 
     parser = add_command(
         commands,

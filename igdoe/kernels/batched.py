@@ -65,6 +65,13 @@ class BatchedKernel:
 class _Table:
     """`cells[k + i, i, side, lane]` for job k and machine i, both counted from 1.
 
+    For three jobs on two machines, each row below is a diagonal, and holds (job, machine):
+
+        (1, 1)    .
+        (2, 1)  (1, 2)
+        (3, 1)  (2, 2)
+          .     (3, 2)
+
     Side 0 becomes the heads and side 1 the heads of the reversed problem. Index 0 is a border
     of zeros. The views are made once, because making one costs about as much as using it.
     """

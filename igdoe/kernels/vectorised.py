@@ -25,16 +25,16 @@ def keep_temporaries_in_memory() -> None:
 def completion_times(p: Array) -> Array:
     """Equations 1 to 4 for `p[machine, ..., position]`, which is overwritten.
 
-    Along a machine, `e[k] = max(e[k-1], above[k]) + p[k]`. With `S = cumsum(p)` this is
-    `e - S = running maximum of (above - S + p)`. Rows stay shifted by S until the end, so a
-    machine costs one addition and one running maximum.
+    Along a machine, `e[k] = max(e[k-1], above[k]) + p[k]`, where `above` is the machine before.
+    With `S = cumsum(p)` this is `e - S = running maximum of (above - S + p)`. Rows stay shifted
+    by S until the end, so a machine costs one addition and one running maximum.
     """
     sums = np.cumsum(p, axis=-1)
     p -= sums
     p[1:] += sums[:-1]
     p[0] = 0
     for above, row in pairwise(p):
-        _running_maximum(above + row, -1, None, row)
+        _running_maximum(above + row, axis=-1, out=row)
     p += sums
     return p
 
@@ -56,7 +56,7 @@ def gap_tables(ticks: Array, sequence: Array) -> tuple[Array, Array]:
     p = np.empty((ticks.shape[1], 2, len(sequence) + 1), ticks.dtype)
     p[:, :, 0] = 0
     p[:, 0, 1:] = ticks[sequence].T
-    p[:, 1, 1:] = p[::-1, 0, :0:-1]
+    p[:, 1, 1:] = p[::-1, 0, :0:-1]  # the same shop, backwards
     both = completion_times(p)
     return both[:, 0], both[::-1, 1, ::-1]
 
@@ -67,7 +67,7 @@ def inserted_ends(before: Array, job_times: Array) -> Array:
     `job_times` has one column for all gaps, or one for each.
     """
     sums = np.cumsum(job_times, axis=0)
-    ends: Array = _running_maximum(before - (sums - job_times), 0)
+    ends: Array = _running_maximum(before - (sums - job_times), axis=0)
     ends += sums
     return ends
 

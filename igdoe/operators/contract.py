@@ -85,8 +85,12 @@ def _check_removed(sequence: Array, returned: object) -> tuple[Array, Array]:
 
 
 def _check_pair(sequence: Array, returned: object) -> tuple[Array, Array]:
-    if not isinstance(returned, tuple | list) or len(returned) != 2:
-        raise InputError(f"expected (remaining, removed), got {type(returned).__name__}")
+    if not isinstance(returned, tuple | list) or [isinstance(x, Sized) for x in returned] != [
+        True,
+        True,
+    ]:
+        expected = "with two arguments, it must return two lists, (remaining, removed)"
+        raise InputError(f"{expected}; got {type(returned).__name__}")
     remaining, removed = (_checked_jobs(part, len(sequence)) for part in returned)
     as_sequence(np.concatenate([remaining, removed]), len(sequence), complete=True)
     if not len(removed):
@@ -113,24 +117,26 @@ def as_operator(function: object, name: str | None = None) -> Operator:
         signature = inspect.signature(function)
     except ValueError:  # built-in functions may have none
         return Operator(name, function)
-    takes_two, takes_three = _accepts(signature, 2), _accepts(signature, 3)
+    takes_two, takes_three = accepts(function, 2), accepts(function, 3)
     if not (takes_two or takes_three):
         raise OperatorError(
             f"operator {name!r} must take (sequence, times, rng) or (sequence, processing_times)"
         )
     if takes_two and takes_three:  # as in destroy_v2(sequence, processing_times, d=4)
         third_is_rng = list(signature.parameters)[2:3] == ["rng"]
-        return Operator(
-            name, function, name_of(function).startswith("destroy_v") and not third_is_rng
-        )
+        versioned = name_of(function).startswith("destroy_v")
+        return Operator(name, function, authors_form=versioned and not third_is_rng)
     return Operator(name, function, authors_form=takes_two)
 
 
-def _accepts(signature: inspect.Signature, count: int) -> bool:
+def accepts(function: Callable[..., object], count: int) -> bool:
+    """Whether it can be called with so many arguments."""
     try:
-        signature.bind(*range(count))
+        inspect.signature(function).bind(*range(count))
     except TypeError:
         return False
+    except ValueError:  # built-in functions may have no signature
+        pass
     return True
 
 

@@ -18,16 +18,15 @@ from pathlib import Path
 from types import ModuleType
 
 from igdoe.errors import OperatorError
-from igdoe.support.users_code import describe
+from igdoe.support.users_code import FOLDER_PREFIX, describe
 
-_PREFIX = "_igdoe_folder_"
 _lock = threading.RLock()
 
 
 def import_file(path: Path) -> dict[str, object]:
     """The names that the file defines. No state carries over from an earlier call."""
     folder = path.absolute().parent
-    package = ModuleType(f"{_PREFIX}{zlib.crc32(bytes(folder)):08x}")
+    package = ModuleType(f"{FOLDER_PREFIX}{zlib.crc32(bytes(folder)):08x}")
     package.__path__ = [str(folder)]
     vars(package)["__builtins__"] = {**vars(builtins), "__import__": _importer(package, path)}
     module = ModuleType(f"{package.__name__}.{path.stem}")
@@ -119,7 +118,7 @@ class _Finder:
     def find_spec(
         name: str, path: Sequence[str] | None, target: object = None
     ) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path) if name.startswith(_PREFIX) else None
+        spec = PathFinder.find_spec(name, path) if name.startswith(FOLDER_PREFIX) else None
         if spec and isinstance(spec.loader, SourceFileLoader):
             spec.loader = _Loader(name, spec.loader.path)
         return spec

@@ -73,7 +73,9 @@ def _load_files(paths: list[Path]) -> list[Operator]:
 
     operators = []
     for path in paths:
-        function = find_function(import_file(path))
+        names = import_file(path)
+        own = {k: v for k, v in names.items() if getattr(v, "__module__", "") == names["__name__"]}
+        function = find_function(own) or find_function(names)  # it may import another's, too
         if function is not None:
             operators.append(as_operator(function, path.stem))
         elif not any(path in files_imported_by(other) for other in paths):  # else it is a helper

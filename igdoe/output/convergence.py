@@ -28,7 +28,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(result, Result):
         raise InputError(f"only a Result has a search to draw; got {type(result).__name__}")
-    ax = ax or new_axes(10, 4.2)
+    ax = new_axes(10, 4.2, ax)
     operators = list(dict.fromkeys(count.name for count in result.operator_counts))
     lettering = Lettering([result.instance.name, *operators])
 

@@ -14,6 +14,12 @@ from igdoe.steps import insertion, makespan
 
 MOST_JOBS = 20
 USUAL_ITERATIONS, MOST_ITERATIONS = 3, 50
+_OPENINGS = {  # what comes between the start and the first iteration
+    **dict.fromkeys(["ig", "ig-doe"], "the local search"),
+    **dict.fromkeys(["ig-rs", "qig"], "a full descent"),
+    **dict.fromkeys(["tuned", "beam"], "a search over partial schedules, which is not shown"),
+    "memetic": "drawing a population of random orders",
+}
 
 
 def check_explainable(instance: Instance) -> None:
@@ -32,7 +38,8 @@ def explain(result: Result, iterations: Sequence[Progress], warm_start: bool) ->
     elif result.algorithm == "palmer":
         ticks = to_ticks(instance.times)
         slopes = ticks.to_times(classical.slopes(ticks.matrix)).tolist()
-        yield "Palmer's rule sorts the jobs by their slope index, highest first:"
+        weights = list(range(1 - len(instance.machines), len(instance.machines), 2))
+        yield f"Palmer's rule weights each job's times by {weights}; the highest sum goes first:"
         yield "  " + _with_values(instance, classical.palmer_order(ticks.matrix), slopes)
     elif warm_start and not result.algorithm.startswith("neh"):
         yield "The search starts from the sequence of --initial."
@@ -41,14 +48,17 @@ def explain(result: Result, iterations: Sequence[Progress], warm_start: bool) ->
     else:
         yield from _neh(instance, "neh-tb" if result.algorithm == "neh-tb" else "neh")
 
+    first = iterations[0].iteration if iterations else 1
+    before = [event.makespan for event in result.trace if event.iteration < first][-1]
+    if opening := _OPENINGS.get(result.algorithm):
+        yield f"\nAfter {opening}, the makespan is {before}."
     for progress in iterations:
-        if progress is iterations[0]:
-            before = [e.makespan for e in result.trace if e.iteration < progress.iteration][-1]
-            yield f"\nAfter its other opening steps, {result.algorithm} has the makespan {before}."
         yield from _iteration(instance, progress, before)
         before = progress.current_makespan
     if result.iterations > len(iterations):
         yield f"\n{result.iterations - len(iterations)} more iterations are not shown."
+    elif result.optimal and opening and not iterations:
+        yield "That is proven optimal, so no iteration is needed."
 
 
 def _neh(instance: Instance, algorithm: str) -> Iterator[str]:
@@ -57,7 +67,8 @@ def _neh(instance: Instance, algorithm: str) -> Iterator[str]:
     order = np.argsort(-totals, kind="stable").tolist()
     yield "NEH takes the jobs by total time, longest first:"
     yield "  " + _with_values(instance, order, ticks.to_times(totals).tolist())
-    yield "and inserts each where the makespan is lowest:"
+    tie = "the earliest" if algorithm == "neh" else "that which adds the least idle time"
+    yield f"and inserts each where the makespan is lowest (of equal positions, {tie}):"
     yield from _insertions(instance, order, solve(instance, algorithm).sequence)
 
 
@@ -101,8 +112,8 @@ def _johnson_rounds(instance: Instance, algorithm: str) -> Iterator[str]:
         first, second = classical.two_machines(ticks.matrix, k)
         order = classical.johnson_order(first, second)
         pairs = zip(ticks.to_times(first).tolist(), ticks.to_times(second).tolist(), strict=True)
-        a, b = " + ".join(instance.machines[:k]), " + ".join(instance.machines[-k:])
-        yield f"With a on {a}, and b on {b}, the makespan is {makespan(instance, order)}:"
+        front, back = " + ".join(instance.machines[:k]), " + ".join(instance.machines[-k:])
+        yield f"With a on {front}, and b on {back}, the makespan is {makespan(instance, order)}:"
         yield "  " + _with_values(instance, order, [f"{a}, {b}" for a, b in pairs])
 
 

@@ -4,7 +4,7 @@ import io
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from igdoe.errors import InputError
 from igdoe.support.checks import import_extra
@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 _FORMATS = (".png", ".svg", ".pdf")
 
 
-def new_axes(width: float, height: float) -> "Axes":
+def new_axes(width: float, height: float, given: "Axes | None" = None) -> "Axes":
+    """Those of a new figure, of this size in inches, unless some are `given`."""
+    if given is not None:
+        if not isinstance(given, import_extra("matplotlib.axes", "plot").Axes):
+            raise InputError("ax must be one matplotlib Axes; to save, use .figure.savefig(path)")
+        return cast("Axes", given)
     pyplot = import_extra("matplotlib.pyplot", "plot")
     ax: Axes = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
     return ax

@@ -41,7 +41,7 @@ def plot_gantt(result: Result | Schedule, ax: Axes | None = None) -> Axes:
     schedule = as_schedule(result)
     instance, (n, m) = schedule.instance, schedule.start.shape
     key_height = 0.2 * math.ceil(n / 3) if n <= _MOST_IN_KEY else 0.6
-    ax = ax or new_axes(10 if n <= _MOST_IN_KEY else 14, min(10, 1.9 + 0.36 * m) + key_height)
+    ax = new_axes(10 if n <= _MOST_IN_KEY else 14, min(10, 1.9 + 0.36 * m) + key_height, ax)
     lettering = Lettering([instance.name, *instance.jobs, *instance.machines])
 
     _draw_bars(ax, schedule)

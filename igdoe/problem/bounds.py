@@ -16,6 +16,6 @@ def lower_bound(ticks: Array) -> int:
     totals = ends[:, -1]
     before, after = ends - ticks, totals[:, None] - ends
     by_machine = before.min(axis=0) + ticks.sum(axis=0) + after.min(axis=0)
-    outside = np.minimum(ticks[:, 0], ticks[:, -1])
-    by_job = totals - outside + outside.sum()
+    at_either_end = np.minimum(ticks[:, 0], ticks[:, -1])
+    by_job = totals + (at_either_end.sum() - at_either_end)  # its own time, and all the others'
     return int(max(by_machine.max(), by_job.max()))

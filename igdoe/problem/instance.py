@@ -21,13 +21,15 @@ class Instance:
     """A flow shop: each job visits every machine, in the same order.
 
     Args:
-        times: `times[job][machine]`, kept as a read-only array.
+        times: `times[job][machine]`, kept as a read-only array. Only `load` keeps a frame's names.
         name: for summaries and charts.
         jobs: a name for each job; by default 1 to n.
         machines: a name for each machine, in the order of the route; by default 1 to m.
         best_known: the best makespan on record. It is for reporting, and never steers a search.
         ub_2015: the VRF authors' bound, which the paper's tables compare with.
         read_as: how `load` understood the file.
+        unit: of the times, if the file states one.
+        left_out, doubts: what `load` did not take for times, and what it warned of.
 
     >>> igdoe.Instance([[6, 6], [8, 3], [1, 4]], "shop", machines=["Cut", "Weld"])
     <Instance 'shop': 3 jobs x 2 machines>
@@ -40,6 +42,9 @@ class Instance:
     best_known: int | None
     ub_2015: int | None
     read_as: str
+    unit: str = ""  # these three are not in pickles of version 1
+    left_out: Sequence[str] = ()
+    doubts: Sequence[str] = ()
 
     def __init__(
         self,
@@ -50,7 +55,12 @@ class Instance:
         best_known: int | None = None,
         ub_2015: int | None = None,
         read_as: str = "",
+        unit: str = "",
+        left_out: Iterable[str] = (),
+        doubts: Iterable[str] = (),
     ) -> None:
+        if isinstance(name, list | tuple):
+            raise InputError("name is the instance's own; give the names of the jobs as jobs=")
         matrix = read_only(as_times(times))
         vars(self).update(  # the class is frozen, so its fields cannot be assigned to
             times=matrix,
@@ -60,6 +70,9 @@ class Instance:
             best_known=best_known,
             ub_2015=ub_2015,
             read_as=read_as,
+            unit=unit,
+            left_out=tuple(left_out),
+            doubts=tuple(doubts),
         )
 
     @cached_property
@@ -79,7 +92,7 @@ class Instance:
         return {"version": _PICKLE_VERSION, **stored}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickled or copied array comes back writable, so the instance is made anew."""
+        """A pickled or copied array comes back writable, so it is locked again."""
         if (version := state.get("version", 1)) > _PICKLE_VERSION:
             raise InputError(f"pickle version {version}; this igdoe reads up to {_PICKLE_VERSION}")
         vars(self).update(state, times=read_only(state["times"]))
@@ -102,6 +115,8 @@ Source: TypeAlias = Instance | str | os.PathLike[str] | Table
 
 
 def _labels(kind: str, names: Iterable[object], count: int) -> tuple[str, ...]:
+    if not isinstance(names, Iterable):
+        raise InputError(f"{kind}s must be a list of names; got {names!r}")
     labels = tuple(map(str, names)) or tuple(map(str, range(1, count + 1)))
     if len(labels) != count:
         raise InputError(f"{len(labels)} {kind} names for {count} {kind}s")

@@ -4,15 +4,18 @@ from __future__ import annotations  # so that `help` shows the short names of ty
 
 import os
 import sys
+import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from igdoe.benchmarks import catalogue, store
 from igdoe.benchmarks.taillard import taillard_times
-from igdoe.errors import InputError
+from igdoe.errors import InputError, ReadingWarning
 from igdoe.problem.instance import Instance, Source
 from igdoe.problem.times import Table
-from igdoe.reading.options import ReadOptions
+from igdoe.reading.options import ReadOptions, as_machines, pick_machines
+from igdoe.support.text import shorten
 
 
 def load(
@@ -24,13 +27,16 @@ def load(
     labels: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    machines: str | Iterable[str | int] | None = None,
 ) -> Instance:
     """Load a benchmark by name, a file ("-" is standard input), a DataFrame or a matrix.
 
-    The layout of a file is told from its content. Where that is ambiguous, the error names
-    the option that settles it.
+    The layout is told from the content. A table that could be meant another way gives a
+    `ReadingWarning` or an `InputError`, which names the option that settles it.
 
     Args:
+        machines: the names, or numbers from 1, of the columns or rows that are machines, in the
+            order of the route. All others are left out.
         layout: "job-rows", "machine-rows", "pairs" (machine, time, ...) or "long".
         pick: one of several instances or sheets, by name or by number from 1.
         header: whether the first row holds names (or the size) rather than times.
@@ -41,7 +47,8 @@ def load(
     >>> igdoe.load("ta051")
     <Instance 'ta051': 50 jobs x 20 machines, best known 3846>
     """
-    return load_with(source, ReadOptions(layout, pick, header, labels, decimal, encoding))
+    options = ReadOptions(layout, pick, header, labels, decimal, encoding, as_machines(machines))
+    return load_with(source, options)
 
 
 def load_with(source: Source, options: ReadOptions) -> Instance:
@@ -53,7 +60,9 @@ def load_with(source: Source, options: ReadOptions) -> Instance:
         options.refuse_for(f"the benchmark {entry.name}")
         return load_benchmark(entry)
     if path != "-" and not os.path.exists(path):
-        raise InputError(f"{path}: no such file, and no benchmark (ta051, VFR100_20_1) so named")
+        raise InputError(
+            f"{shorten(path, 300)}: no such file, and no benchmark (ta051, VFR100_20_1) so named"
+        )
     return _from_file(path, options)
 
 
@@ -70,24 +79,38 @@ def _from_memory(source: Instance | Table, options: ReadOptions) -> Instance:
     if is_frame(source):
         from igdoe.reading.readers import read_frame
 
-        return read_frame(source, options)
+        return _with_warnings(read_frame(source, options), "the DataFrame")
     instance = source if isinstance(source, Instance) else Instance(source)
     if options.layout == "machine-rows":
         instance = Instance(instance.times.T, instance.name, instance.machines, instance.jobs)
         options = replace(options, layout=None)
-    options.refuse_for("a matrix")
+    if options.machines:
+        instance = pick_machines(instance, options.machines)
+    replace(options, machines=None).refuse_for("a matrix")
     return instance
 
 
 def _from_file(path: str, options: ReadOptions) -> Instance:
     # Imported on use: the readers' patterns take longer to compile than the solver to load.
-    from igdoe.reading.readers import read_file
+    from igdoe.reading.readers import read_content
+    from igdoe.support.decoding import read_bytes
 
+    source, name = ("standard input", "stdin") if path == "-" else (path, Path(path).stem)
     try:
-        instance = read_file(path, options, "stdin" if path == "-" else Path(path).stem)
+        instance = read_content(read_bytes(path), options, name)
     except InputError as error:
-        raise InputError(f"{'standard input' if path == '-' else path}: {error}") from None
-    return catalogue.with_bounds(instance)
+        raise InputError(f"{source}: {error}") from None
+    return _with_warnings(catalogue.with_bounds(instance), source)
+
+
+def _with_warnings(instance: Instance, source: str) -> Instance:
+    """Each doubt becomes a warning, on the line of the user's own code that led here."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith("igdoe."):
+        level, frame = level + 1, frame.f_back
+    for doubt in instance.doubts:
+        warnings.warn(f"{source}: {doubt}", ReadingWarning, stacklevel=level)
+    return instance
 
 
 def load_benchmark(entry: catalogue.Entry) -> Instance:

@@ -1,79 +1,178 @@
-"""From cells to times: decimal marks, thousands separators, and what is not a time."""
+"""From cells to times: decimal marks, thousands separators, units, and what is not a time."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
 
 from igdoe.errors import InputError
-from igdoe.reading.grid import Line
+from igdoe.problem.times import Array, as_times
+from igdoe.reading.grid import Grid
+from igdoe.reading.words import UNITS, as_unit
+from igdoe.support.text import brief
 
-MISSING = {"", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "inf", "-inf", "-", "?"}
+UNCALCULATED = "\0formula"  # stands for a formula whose value the workbook does not hold
+ZERO_IS_NO_SKIP = "0 means no work, but the job still waits its turn on that machine"
+_MISSING = {"", *"nan na n/a #n/a <na> null none inf -inf - \u2013 \u2014 ?".split()}
+_NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d(?:[\d.,'\xa0\u202f]*\d)?\.?(?:[eE][-+]?\d+)?")
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,'\xa0\u202f]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.'\xa0\u202f]\d{3})+(?:,\d*)?"),
 }
+_CLOCK = re.compile(
+    r"(?:(\d+) days?,? )?(\d+)(?::| ?h ?)([0-5]\d)(?::([0-5]\d(?:\.\d+)?)| ?m(?:in)?)?"
+)
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]+)\s*([^\W\d]{1,10})\.?")
+# The minus sign, and the full-width point, comma and colon.
+_SIGNS = str.maketrans("\u2212\uff0e\uff0c\uff1a", "-.,:")
 _MAX_DIGITS = 1000
 
 
-def find_decimal_mark(lines: Sequence[Line], delimiter: str | None) -> str:
+class Strip(NamedTuple):
+    """A row or a column of times. `where(k)` names its cell k for a message."""
+
+    cells: Sequence[str]
+    where: Callable[[int], str]
+    unit: str = ""  # what its heading states
+
+
+def is_number(cell: str) -> bool:
+    return cell.isdecimal() or _NUMBER_LIKE.fullmatch(_plain(cell)) is not None
+
+
+def is_plain(cells: Sequence[str]) -> bool:
+    """Whether they hold nothing but digits and points: a quick test, for large tables."""
+    return "".join(cells).replace(".", "").isdecimal()
+
+
+def is_time(cell: str) -> bool:
+    """A number, also with a unit or as h:mm."""
+    return is_number(cell) or _split_unit(cell)[1] != ""
+
+
+def is_missing(cell: str) -> bool:
+    return cell[:9].lower() in _MISSING or cell == UNCALCULATED
+
+
+def rough_value(cell: str) -> float:
+    """For weighing evidence, before the decimal mark is settled. NaN if it is no number."""
+    value = _number(_split_unit(cell)[0].replace(",", ".")[:100], ".")
+    return math.nan if value is None or value > 1e300 else value
+
+
+def read_times(strips: Sequence[Strip], decimal: str | None, grid: Grid) -> tuple[Array, str]:
+    """A row of times for each strip, and their unit. Mixed units are converted to the smallest."""
+    mark = decimal or _decimal_mark(strips, grid)
+    parsed = [_parse(strip, mark) for strip in strips]
+    units = set[str]().union(*(its_units for _, its_units in parsed))
+    smallest = min(units - {""}, key=UNITS.__getitem__, default="")
+    one_heading_has_it = units == {"", smallest} and any(strip.unit for strip in strips)
+    if len(units) == 1 or one_heading_has_it:
+        return _matrix([values for values, _ in parsed]), smallest
+    for strip, (values, its_units) in zip(strips, parsed, strict=True):
+        for k, unit in enumerate(its_units):
+            if not unit and values[k] != 0:
+                raise InputError(
+                    f"{strip.where(k)} has no unit, while other times are in {smallest}; "
+                    "give a unit to all of them, or to none"
+                )
+            values[k] = round(values[k] * (UNITS[unit or smallest] // UNITS[smallest]), 9)
+    return _matrix([values for values, _ in parsed]), smallest
+
+
+def _matrix(rows: list[list[float]]) -> Array:
+    matrix = np.array(rows)
+    return as_times(matrix if matrix.max() < 2**53 else rows)  # huge integers must stay exact
+
+
+def _decimal_mark(strips: Sequence[Strip], grid: Grid) -> str:
     """The mark of the first cell that can be read in only one way."""
     unsure = None
-    for place, cells in lines:
-        joined = "".join(cells)
-        if "." not in joined and "," not in joined:
-            continue
-        for cell in cells:
-            point, comma = _number(cell, "."), _number(cell, ",")
+    for strip in strips:
+        text = _plain_signs("".join(strip.cells))
+        for k, cell in enumerate(strip.cells if "," in text or "." in text else []):
+            number = _split_unit(cell)[0]
+            point, comma = _number(number, "."), _number(number, ",")
             if (point is None) != (comma is None):
                 return "," if point is None else "."
             # 1.234 is in doubt only beside semicolons, which come with decimal commas.
-            if point != comma and ("," in cell or delimiter == ";"):
-                unsure = unsure or (place, cell)
+            if point != comma and ("," in number or grid.delimiter == ";"):
+                unsure = unsure or f"{strip.where(k)}, {brief(cell)},"
     if unsure:
-        raise InputError(
-            f"{unsure[0]}: {unsure[1]!r} may be a decimal or have a thousands separator; "
+        grid.refuse_file_or_doubt_frame(
+            f"{unsure} may be a decimal or have a thousands separator; "
             "give the decimal mark with --decimal . or --decimal ,"
         )
     return "."
 
 
-def parse_times(lines: Sequence[Line], mark: str) -> list[list[float]]:
-    rows: list[list[float]] = []
-    for place, cells in lines:
-        if "".join(cells).isdecimal() and all(cells) and max(map(len, cells)) < _MAX_DIGITS:
-            rows.append(list(map(int, cells)))
-        else:
-            rows.append([_time(cell, mark, place, k) for k, cell in enumerate(cells, 1)])
-    return rows
+def _parse(strip: Strip, mark: str) -> tuple[list[float], list[str]]:
+    """Each cell's value, and each cell's unit."""
+    cells, units = strip.cells, [strip.unit] * len(strip.cells)
+    digits = "".join(cells)
+    with suppress(ValueError):  # the two commonest cases, in one go
+        if digits.isdecimal():
+            return list(map(int, cells)), units
+        if mark == "." and is_plain(cells) and max(map(len, cells)) < 16:
+            return list(map(float, cells)), units
+    values = []
+    for k, cell in enumerate(cells):
+        number, unit = _split_unit(cell)
+        value = _number(number, "." if _CLOCK.fullmatch(_plain(cell)) else mark)
+        if value is None or not 0 <= value < math.inf:
+            raise InputError(f"{strip.where(k)} {_fault(cell, value, mark)}")
+        values.append(value)
+        units[k] = unit or strip.unit
+    return values, units
 
 
-def _time(cell: str, mark: str, place: str, k: int) -> float:
-    value = _number(cell, mark)
-    if value is not None and 0 <= value < math.inf:
-        return value
-    shown = repr(cell[:40])
-    if cell.lower() in MISSING:
-        fault = f"is missing{f' ({shown})' if cell else ''}; write 0 where a job skips a machine"
-    elif value is None:
-        fault = f"is not a number: {shown}"
-        if _number(cell, ".,".replace(mark, "")) is not None:
-            fault += f" (the decimal mark here is {mark!r}; see --decimal)"
-    else:
-        fault = f"is {'negative' if value < 0 else 'too large'}: {shown}"
-    raise InputError(f"{place}: time {k} {fault}")
+def _fault(cell: str, value: float | None, mark: str) -> str:
+    if cell == UNCALCULATED:
+        return "is a formula with no stored value; open the workbook in a spreadsheet, and save it"
+    if is_missing(cell):
+        return f"is missing{f' ({cell})' if cell else ''}; {ZERO_IS_NO_SKIP}"
+    if value is not None:
+        return f"is {'negative' if value < 0 else 'too large'}: {brief(cell)}"
+    if _number(cell, ".,".replace(mark, "")) is not None:
+        return f"is not a number: {brief(cell)} (the decimal mark here is {mark!r}; see --decimal)"
+    return f"is not a number: {brief(cell)}"
 
 
-def _number(cell: str, mark: str) -> float | None:
-    if len(cell) >= _MAX_DIGITS:
+def _plain(cell: str) -> str:
+    return _plain_signs(cell[:_MAX_DIGITS])
+
+
+def _plain_signs(text: str) -> str:
+    return text if text.isascii() else text.translate(_SIGNS)
+
+
+def _split_unit(cell: str) -> tuple[str, str]:
+    """`7 min` gives ("7", "minutes"), and so does `0:07`. A plain number has the unit ""."""
+    cell = _plain(cell)
+    if not cell[:1].isdecimal() or len(cell) > 40:
+        return cell, ""
+    if match := _CLOCK.fullmatch(cell):
+        minutes = (int(match[1] or 0) * 24 + int(match[2])) * 60 + int(match[3])
+        seconds = float(match[4] or 0)
+        return (str(60 * minutes + seconds), "seconds") if seconds else (str(minutes), "minutes")
+    match = _WITH_UNIT.fullmatch(cell)
+    unit = match and ("minutes" if match[2] == "m" else as_unit(match[2]))
+    return (match[1], unit) if match and unit else (cell, "")
+
+
+def _number(text: str, mark: str) -> float | None:
+    if len(text) >= _MAX_DIGITS:
         return None
-    cell = cell.replace("\u2212", "-")
-    if len(cell) > 4 and _GROUPED[mark].fullmatch(cell):
-        cell = re.sub(rf"[^-\d{mark}]", "", cell)
+    if len(text) > 4 and _GROUPED[mark].fullmatch(text):
+        text = re.sub(rf"[^-\d{mark}]", "", text)
     if mark == ",":
-        if "." in cell:
+        if "." in text:
             return None
-        cell = cell.replace(",", ".")
-    if not _PLAIN.fullmatch(cell):
+        text = text.replace(",", ".")
+    if not _PLAIN.fullmatch(text):
         return None
-    return int(cell) if cell.lstrip("+-").isdecimal() else float(cell)
+    return int(text) if text.lstrip("+-").isdecimal() else float(text)

@@ -1,9 +1,11 @@
 """The options that settle how an ambiguous file is read."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from igdoe.errors import InputError
+from igdoe.problem.instance import Instance
+from igdoe.support.text import brief, brief_list
 
 LAYOUTS = ("job-rows", "machine-rows", "pairs", "long")
 
@@ -18,6 +20,7 @@ class ReadOptions:
     labels: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
+    machines: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
@@ -27,7 +30,13 @@ class ReadOptions:
 
     def refuse_for(self, source: str) -> None:
         """For a source that needs no reading: an option may describe it, but not change it."""
-        true_of_it = {"layout": "job-rows", "pick": 1, "header": False, "labels": False}
+        true_of_it = {
+            "layout": "job-rows",
+            "pick": 1,
+            "header": False,
+            "labels": False,
+            "machines": None,
+        }
         for name, value in true_of_it.items():
             if getattr(self, name) not in (None, value, str(value)):
                 raise InputError(f"{name} applies to files and DataFrames, not to {source}")
@@ -43,8 +52,77 @@ def choose(names: Sequence[str], pick: int | str | None, what: str) -> int:
     wanted = str(pick).lower()
     if isinstance(pick, str) and wanted in (lowered := [name.lower() for name in names]):
         return lowered.index(wanted)
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+    if wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
-    listing = ", ".join(f"{number}: {name}" for number, name in enumerate(names, 1))
-    problem = f"it holds {len(names)} {what}s" if pick is None else f"it has no {what} {pick!r}"
+    listing = ", ".join(f"{number}: {name[:40]}" for number, name in enumerate(names[:40], 1))
+    problem = (
+        f"it holds {len(names)} {what}s" if pick is None else f"it has no {what} {brief(pick)}"
+    )
     raise InputError(f"{problem}; choose one by number or name with --pick. {listing}")
+
+
+def as_machines(given: str | Iterable[str | int] | None) -> tuple[str, ...] | None:
+    """The option `machines`, from a list or from text such as `Cut,Weld,"Sand, fine"`."""
+    import csv
+
+    if given is None:
+        return None
+    if not isinstance(given, Iterable):
+        raise InputError(f"machines must be a list of names or numbers; got {brief(given)}")
+    if isinstance(given, str):
+        given = next(csv.reader([given[:100_000].replace("\n", " ")], skipinitialspace=True))
+    names = tuple(str(name).strip() for name in given)
+    if not names or not all(names):
+        raise InputError("machines must name at least one machine, and no name may be empty")
+    return names
+
+
+def find_machines(wanted: Sequence[str], names: Sequence[str], required: bool = True) -> list[int]:
+    """Where each wanted machine stands among `names`. Unless `required`, empty if one does not.
+
+    Case and a unit in brackets may be left out. If `required`, a number from 1 will do too.
+    """
+    exact = {name: k for k, name in reversed(list(enumerate(names)))}
+    loose = {
+        name.partition("(")[0].partition("[")[0].strip(" :=").casefold(): k
+        for name, k in exact.items()
+    }
+    found = []
+    for name in wanted:
+        k = exact.get(name, loose.get(name.casefold()))
+        if k is None and not required:
+            return []
+        if k is None and name.isdecimal() and len(name) < 10 and 1 <= int(name) <= len(names):
+            k = int(name) - 1
+        if k is None:
+            known = brief_list([other or str(k) for k, other in enumerate(names, 1)], 20)
+            raise InputError(f"--machines: there is no {brief(name)}, only {known}")
+        if k in found:
+            raise InputError(f"--machines: {brief(name)} is named twice")
+        found.append(k)
+    return found
+
+
+def pick_machines(instance: Instance, wanted: Sequence[str]) -> Instance:
+    """Another instance, with only these machines, in this order."""
+    picked = find_machines(wanted, instance.machines)
+    left_out = [
+        f"machine {brief(name)}" for k, name in enumerate(instance.machines) if k not in picked
+    ]
+    names = [instance.machines[k] for k in picked]
+    return replace(
+        instance,
+        times=instance.times[:, picked],
+        machines=names,
+        best_known=None,
+        ub_2015=None,
+        left_out=left_out,
+    )
+
+
+def machines_option(names: Sequence[str]) -> str:
+    """The option that picks these machines, ready to be pasted."""
+    import shlex
+
+    quoted = [f'"{name[:60]}"' if "," in name else name[:60] for name in names[:25]]
+    return f"--machines {shlex.quote(','.join(quoted))}{',...' if len(names) > 25 else ''}"

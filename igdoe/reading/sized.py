@@ -1,15 +1,22 @@
 """The benchmark layouts: a line `n m`, then the times. A file may hold several instances."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
+from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
-from igdoe.problem.times import as_times, check_size
-from igdoe.reading.grid import SPACES, Grid, Line, is_number
-from igdoe.reading.numbers import find_decimal_mark, parse_times
+from igdoe.problem.times import check_size
+from igdoe.reading import words
+from igdoe.reading.grid import SPACES, Grid, Line
+from igdoe.reading.numbers import Strip, is_number, read_times
 from igdoe.reading.options import ReadOptions, choose
+from igdoe.support.text import brief, brief_list
 
+_VARIANT = "variants of the flow shop, with due dates or setups, are not solved"
+_NAME = re.compile(r"instance (\S+)|(\S+\.\d+):")  # as in OR-Library, and as in "data.000:"
 _DESCRIPTIONS = {
     "job-rows": "one row per job",
     "machine-rows": "one row per machine",
@@ -17,10 +24,9 @@ _DESCRIPTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class _Block:
+class _Block(NamedTuple):
     name: str
-    layout: str
+    layout: str  # or "" for a square matrix that could be either way round
     rows: list[Line]
 
 
@@ -36,22 +42,40 @@ def _size(line: Line) -> tuple[int, int] | None:
 
 
 def _instance_name(line: Line) -> str | None:
-    words = " ".join(line.cells[:3]).split()
-    return words[1] if len(words) == 2 and words[0] == "instance" else None
+    match = _NAME.fullmatch(" ".join(line.cells[:3])[:100])
+    return match and (match[1] or match[2])
 
 
 def _is_taillard_caption(line: Line) -> bool:
-    return " ".join(line.cells[:3]).lower().startswith("number of jobs")
+    caption = " ".join(line.cells[:12])[:100].lower().replace(",", "")
+    return caption.startswith("number of jobs number of machines")
+
+
+def _is_caption_of_times(line: Line) -> bool:
+    return (
+        words.meaning(" ".join(line.cells[:5])) == "time" or line.cells[0].lower() == "processing"
+    )
 
 
 def _after_preamble(lines: list[Line]) -> list[Line]:
-    return lines[next((k for k, line in enumerate(lines) if _instance_name(line)), 0) :]
+    """From the first named instance on, and with a size that stands on two lines put on one."""
+    lines = lines[next((k for k, line in enumerate(lines[:1000]) if _instance_name(line)), 0) :]
+    k = next((k for k, line in enumerate(lines[:1000]) if _numeric(line)), len(lines))
+    if [len(line.cells) for line in lines[k : k + 2]] == [1, 1] and any(
+        len(line.cells) > 1 and _numeric(line) for line in lines[k + 2 : k + 3]
+    ):
+        return [
+            *lines[:k],
+            Line(lines[k].place, lines[k].cells + lines[k + 1].cells),
+            *lines[k + 2 :],
+        ]
+    return lines
 
 
 def has_size_line(grid: Grid, options: ReadOptions) -> bool:
     """Whether the first line of numbers gives the size, and is not the first row of a table."""
     lines = _after_preamble(grid.lines)
-    first = next((k for k, line in enumerate(lines) if _numeric(line)), None)
+    first = next((k for k, line in enumerate(lines[:1000]) if _numeric(line)), None)
     if first is None or options.header is False or options.layout == "long":
         return False
     size, above, rows = _size(lines[first]), lines[:first], lines[first + 1 :]
@@ -60,6 +84,8 @@ def has_size_line(grid: Grid, options: ReadOptions) -> bool:
     if any(_is_taillard_caption(line) or _instance_name(line) for line in above):
         return True
     width = len(lines[first].cells)
+    if rows and _is_caption_of_times(rows[0]):
+        return True
     if not rows:
         return width == 2 and not above and grid.delimiter == SPACES
     if len(rows[0].cells) != width:
@@ -84,37 +110,70 @@ def has_size_line(grid: Grid, options: ReadOptions) -> bool:
 
 
 def read_sized(grid: Grid, options: ReadOptions, name: str) -> Instance:
-    blocks = _blocks(_after_preamble(grid.lines), options.layout)
+    blocks = _blocks(_after_preamble(grid.lines), options.layout, grid)
     names = [block.name or f"{name}-{k}" for k, block in enumerate(blocks, 1)]
     index = choose(names, options.pick, "instance")
-    block = blocks[index]
-    read_as = f"size line, then {_DESCRIPTIONS[block.layout]}"
+    _, layout, rows = blocks[index]
+    if layout == "pairs":
+        rows = without_machine_numbers(rows)
+    strips = [Strip(cells, partial(_where, place)) for place, cells in rows]
+    matrix, unit = read_times(strips, options.decimal, grid)
+    if not layout:  # only a benchmark's digest can tell
+        turns = {"job-rows": matrix, "machine-rows": matrix.T}
+        layout = next((key for key in turns if catalogue.identify(Instance(turns[key]))), "")
+    if not layout:
+        raise InputError(
+            "a square matrix does not show whether a row is a job or a machine; "
+            "say which with --layout job-rows or --layout machine-rows"
+        )
+    read_as = f"size line, then {_DESCRIPTIONS[layout]}"
     if len(blocks) > 1:
-        name, read_as = names[index], f"{read_as}; instance {index + 1} of {len(blocks)}"
-    rows = without_machine_numbers(block.rows) if block.layout == "pairs" else block.rows
-    times = parse_times(rows, options.decimal or find_decimal_mark(rows, grid.delimiter))
-    matrix = as_times(times).T if block.layout == "machine-rows" else as_times(times)
-    return Instance(matrix, block.name or name, read_as=read_as)
+        read_as += f"; instance {index + 1} of {len(blocks)}"
+    name = names[index] if len(blocks) > 1 else blocks[0].name or name
+    return Instance(
+        matrix.T if layout == "machine-rows" else matrix, name, read_as=read_as, unit=unit
+    )
 
 
-def _blocks(lines: list[Line], layout: str | None) -> list[_Block]:
+def _where(place: str, k: int) -> str:
+    return f"{place}: time {k + 1}"
+
+
+def _blocks(lines: list[Line], layout: str | None, grid: Grid) -> list[_Block]:
     blocks: list[_Block] = []
     name, implied, k = "", None, 0
+    in_answer = False  # within a section such as "neh:", which follows an instance
     while k < len(lines):
-        line = lines[k]
+        line, text = lines[k], " ".join(lines[k].cells[:20])
         k += 1
-        if size := _size(line):
+        if _is_taillard_caption(line) and (k == len(lines) or _size(lines[k])):
+            implied, in_answer = "machine-rows", False
+        elif _instance_name(line):
+            name, in_answer = _instance_name(line) or "", False
+        elif in_answer and _numeric(line):
+            continue
+        elif size := _size(line):
             if blocks and k == len(lines) and not (name or implied):
                 raise InputError(f"{line.place}: more rows than the size line says, or truncated")
-            k += k < len(lines) and lines[k].cells[0].lower().startswith("processing")
+            if k < len(lines) and _is_caption_of_times(lines[k]):
+                implied = "machine-rows" if len(line.cells) == 5 else implied  # as Taillard has it
+                k += 1
             blocks.append(_block(name, line, size, lines[k:], layout or implied))
             name, implied, k = "", None, k + len(blocks[-1].rows)
-        elif _is_taillard_caption(line):
-            implied = "machine-rows"
-        elif _instance_name(line):
-            name = _instance_name(line) or ""
-        elif blocks and not name and 2 * sum(map(is_number, line.cells)) > len(line.cells):
-            raise InputError(f"{line.place}: more rows than the size line says")
+        elif not blocks or name:
+            continue
+        elif 2 * sum(map(is_number, line.cells)) > len(line.cells) and is_number(line.cells[0]):
+            raise InputError(f"{line.place}: more rows than the size line says; {_VARIANT}")
+        elif k < len(lines) and (_numeric(lines[k]) or text.lower() == "ssd"):
+            if (
+                re.search("due|setup|ssd|release|weight", text.lower())
+                or words.meaning(text) == "other"
+            ):
+                raise InputError(f"{line.place} begins {brief(text)}: {_VARIANT}")
+            # In a file of unnamed instances, a caption may as well begin the next one.
+            in_answer = bool(blocks[-1].name) or not _size(lines[k]) or k + 1 == len(lines)
+            if in_answer and len(grid.left_out) < 3:
+                grid.left_out.append(f"section {brief(text)}")
     if name or implied:
         raise InputError(f"{lines[-1].place}: the file is truncated before an instance's size")
     return blocks
@@ -142,16 +201,15 @@ def _block(
         first = below[0]
         fitting = [key for key, shape in shapes.items() if shape[1] == len(first.cells)]
         if not fitting:
-            raise InputError(f"{first.place} has {len(first.cells)} values, but {claim}")
-        if fitting == ["job-rows", "machine-rows"] and jobs > 1:
             raise InputError(
-                f"{claim}: a square matrix does not show whether a row is a job or a machine; "
-                "say which with --layout job-rows or --layout machine-rows"
+                f"{first.place} has {len(first.cells)} values, but {claim}; {_VARIANT}"
             )
         # With n = 2m, pairs and machine rows are equally wide.
         paired = looks_like_pairs(below[:machines]) and len(below) > 1
-        layout = fitting[0] if paired else fitting[-1] if jobs > 1 else fitting[0]
-    count, width = shapes[layout]
+        layout = fitting[0] if paired or jobs == 1 else fitting[-1]
+        if fitting == ["job-rows", "machine-rows"] and jobs > 1:
+            layout = ""
+    count, width = shapes[layout or "job-rows"]
     rows = below[:count]
     for k, row in enumerate(rows):
         if not any(map(is_number, row.cells)) and len(row.cells) != width:
@@ -182,7 +240,7 @@ def without_machine_numbers(rows: Sequence[Line]) -> list[Line]:
             raise InputError(f"{place} has {len(cells)} values, which cannot be pairs")
         if cells[::2] not in routes:
             raise InputError(
-                f"{place} visits the machines as {' '.join(cells[::2][:20])}: that is job-shop "
-                "routing, and in a flow shop every job takes them in order"
+                f"{place} visits the machines as {brief_list(cells[::2], 20, ' ')}: "
+                "that is job-shop routing, and in a flow shop every job takes them in order"
             )
     return [Line(place, cells[1::2]) for place, cells in rows]

@@ -35,7 +35,7 @@ def construct(run: Run, partial: Array, jobs: Array, place: Placement = earliest
             sequence = insert(sequence, gap, job)
     except KeyboardInterrupt:
         run.stop_reason = "interrupted"
-    left = jobs[len(sequence) - len(partial) :]
+    left = jobs[len(sequence) - len(partial) :]  # those that a stop kept from being inserted
     if len(left) > 0 or len(jobs) == 0:  # no insertion has given the makespan of all the jobs
         return run.evaluate(np.concatenate([sequence, left]))
     return Solution(sequence, makespan)

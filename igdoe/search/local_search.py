@@ -10,7 +10,8 @@ from igdoe.problem.times import Array
 from igdoe.search.construction import insert
 from igdoe.search.run import Run, Solution
 
-# Below this many lanes, one job at a time is faster than a batch.
+# A batch tries several jobs at once, each in a lane. Below this many,
+# one job at a time is faster than a batch.
 _FEWEST_LANES = 6
 
 
@@ -28,7 +29,7 @@ def first_improvement(run: Run, solution: Solution, positions: Array) -> tuple[S
     for start, makespans in scan(run, solution, positions):
         better = makespans.min(axis=0) < solution.makespan
         if better.any():
-            lane = int(better.argmax())
+            lane = int(better.argmax())  # the first that is True
             gap = int(makespans[:, lane].argmin())
             moved = move(solution.sequence, positions[start + lane], gap)
             return Solution(moved, int(makespans[gap, lane])), start + lane + 1
@@ -45,7 +46,7 @@ def scan(
     """
     sequence, makespan = solution
     most, start = run.kernel.lanes(makespan), 0
-    for width in chain(widths, repeat(most)):
+    for width in chain(widths, repeat(most)):  # after those, as wide as can be
         if start >= len(positions) or run.must_stop():
             return
         block = positions[start : start + min(width, most)]

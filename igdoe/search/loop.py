@@ -67,7 +67,7 @@ def iterated_greedy(run: Run, start: Solution, parts: Parts) -> None:
 
 
 def metropolis(run: Run, temperature_factor: float) -> Acceptance:
-    """Equation 6. A random number is drawn only for a candidate that is worse."""
+    """Equation 6: T = factor * total / (10 n m). A number is drawn only for a worse candidate."""
     total, cells = int(run.ticks.sum()), run.ticks.size
 
     def accept(run: Run, candidate: Solution, current: Solution) -> bool:
@@ -82,4 +82,4 @@ def metropolis(run: Run, temperature_factor: float) -> Acceptance:
 
 def paper_threshold(jobs: int) -> int:
     """floor(1000 / sqrt(n)), at least 1 (section V-A)."""
-    return max(1, math.isqrt(1_000_000 // jobs))
+    return max(1, math.isqrt(1000**2 // jobs))  # the same, with no rounding

@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from igdoe.errors import InputError
-from igdoe.operators.contract import call_checked, reorder
+from igdoe.errors import InputError, OperatorError
+from igdoe.operators.contract import accepts, call_checked, reorder
 from igdoe.problem.times import Array
 from igdoe.search.loop import Acceptance, LocalSearch
 from igdoe.search.run import Run, Solution
@@ -20,6 +20,7 @@ LocalSearchFunction: TypeAlias = Callable[[Array, Array, "np.random.Generator"],
 
 def users_acceptance(function: AcceptFunction) -> Acceptance:
     """From `function(candidate_makespan, current_makespan, rng)`, in the instance's own unit."""
+    _check_arguments("accept", function, "candidate_makespan, current_makespan, rng")
 
     def verdict(returned: object) -> bool:
         if not isinstance(returned, int | np.bool_):
@@ -35,9 +36,16 @@ def users_acceptance(function: AcceptFunction) -> Acceptance:
 
 def users_local_search(function: LocalSearchFunction) -> LocalSearch:
     """From `function(sequence, times, rng)`, which returns an order of all the jobs."""
+    _check_arguments("local_search", function, "sequence, times, rng")
     who = f"local search {name_of(function)!r}"
 
     def improve(run: Run, solution: Solution) -> Solution:
         return run.evaluate(reorder(who, function, solution.sequence, run.users_times, run.rng))
 
     return improve
+
+
+def _check_arguments(option: str, function: Callable[..., object], arguments: str) -> None:
+    """Now, since a search that is soon done may never call it."""
+    if not accepts(function, 3):
+        raise OperatorError(f"{option} must take ({arguments}), and {name_of(function)!r} does not")

@@ -8,6 +8,8 @@ from igdoe.problem.instance import Instance
 from igdoe.problem.schedule import Schedule
 from igdoe.support.text import aligned, brief_list
 
+_FIRST_JOBS = 5
+
 
 @dataclass(frozen=True)
 class Event:
@@ -123,6 +125,11 @@ class Result:
             "version": 1,
             "instance": self.instance.name,
             "read_as": self.instance.read_as,
+            "route": list(self.instance.machines),
+            "first_jobs": list(self.instance.jobs[:_FIRST_JOBS]),
+            "unit": self.instance.unit or None,
+            "left_out": list(self.instance.left_out),
+            "doubts": list(self.instance.doubts),
             "best_known": self.instance.best_known,
             **{name: getattr(self, name) for name in names.split()},
             "operator_counts": [vars(count).copy() for count in self.operator_counts],
@@ -145,11 +152,21 @@ class Result:
         instance = self.instance
         jobs, machines = instance.times.shape
         gap = self.gap
-        makespan = f"{self.makespan} (proven optimal)" if self.optimal else f"{self.makespan}"
+        proof = (
+            "optimal only if the table was read as meant" if instance.doubts else "proven optimal"
+        )
+        reading = {
+            "read as": instance.read_as,
+            "route": brief_list(instance.machines, between=" > "),
+            "jobs": brief_list(instance.jobs, _FIRST_JOBS),
+            "unit": instance.unit,
+            "left out": brief_list(instance.left_out, 8, longest=50),
+            "in doubt": "; ".join(instance.doubts),
+        }
         return {
             "instance": f"{instance.name}, {jobs} jobs x {machines} machines",
-            "read as": instance.read_as,
-            "makespan": makespan,
+            **(reading if instance.read_as else {}),
+            "makespan": f"{self.makespan} ({proof})" if self.optimal else f"{self.makespan}",
             "gap": "" if gap is None else f"{gap:.2f} % to the best known, {instance.best_known}",
             "lower bound": f"{self.lower_bound}",
             "search": f"{self.algorithm}, seed {self.seed}, {self.iterations} iterations "

@@ -102,7 +102,8 @@ class Run:
 
     def begin_with(self, solution: Solution) -> Solution:
         """Record a constructed solution. The first replaces the placeholder in `best`."""
-        if not self._trace and not self.stop_reason:
+        is_first = not self._trace
+        if is_first and not self.stop_reason:
             self.best = solution
             self._record("improvement")
         self.offer(solution)

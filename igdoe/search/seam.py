@@ -43,7 +43,7 @@ def try_out(
     """Algorithm 1, but it goes on at the lower bound: the parts are called on any instance."""
     start = None if initial is None else as_sequence(initial, len(instance.times))
     run = Run(instance, budget, seed, start)
-    run.lower_bound = -1
+    run.lower_bound = -1  # which no makespan reaches
     with seeded_globals(seed):
         if local_search:
             ig_doe(run, list(operators), local_search=users_local_search(local_search))

@@ -51,6 +51,7 @@ def bench(
         instances: a list of sets ("taillard"), folders, and whatever else `solve` takes.
         algorithms: a list of names such as "ig" or "ig:d=2", and of your own solvers, as
             functions `solver(times, time_limit, seed)` or as "FILE.py:FUNCTION". A dict names them.
+            With only `max_iterations`, your solver gets None for `time_limit`.
         seeds: the seeds, or N for 1 to N.
         ms_per_nm: CPU milliseconds per job and machine. With no budget given, 2.
         time_limit: CPU seconds, whatever the size.
@@ -79,7 +80,9 @@ def bench(
     rows = run_all(tasks, None if out is None else Path(out), workers, scheduler)
     if failed := [row for row in rows if row.error]:
         first = f"{failed[0].algorithm} on {failed[0].instance}: {failed[0].error}"
-        warnings.warn(f"{len(failed)} runs failed; the first is {first}", RuntimeWarning, 2)
+        warnings.warn(
+            f"{len(failed)} runs failed; the first is {first}", RuntimeWarning, stacklevel=2
+        )
     return [_as_dict(row) for row in rows]
 
 
@@ -96,7 +99,9 @@ def plan(
     for instance in instances:
         first = distinct.setdefault(instance.digest, instance)
         if first.name != instance.name:
-            warnings.warn(f"{instance.name} has the times of {first.name}, and is skipped", None, 3)
+            warnings.warn(
+                f"{instance.name} has the times of {first.name}, and is skipped", stacklevel=3
+            )
     tasks = []
     for instance in distinct.values():
         jobs, machines = instance.times.shape
@@ -118,6 +123,8 @@ def run_all(
         rows, file = {}, None
         cluster = stack.enter_context(closing(Cluster(scheduler))) if scheduler else None
         if out:
+            if out.suffix.lower() == ".xlsx":
+                raise InputError(f"cannot write {out}: the results are a CSV file")
             check_writable(out)
             file = stack.enter_context(exclusive_log(out))
             rows = {row.key: row for row in resume_rows(file, out) if not row.error}
@@ -145,10 +152,11 @@ def _refuse_changed_code(rows: Iterable[Row], tasks: list[Task], out: Path) -> N
     codes = {task.method.label: task.method.code for task in tasks}
     for row in rows:
         code = codes.get(row.algorithm, row.code)
-        if row.code not in (code, code.partition("+")[0]):  # 0.1.0 wrote only the first part
+        # Rows of release 0.1.0 lack the part after "+", the digest of imported neighbours.
+        if row.code not in (code, code.partition("+")[0]):
             raise InputError(
                 f"the code of {row.algorithm} has changed since the runs in {out}; "
-                "choose another --out"
+                "choose another file for the results"
             )
 
 

@@ -1,11 +1,13 @@
 """What a benchmark compares: igdoe's algorithms with their options, and users' solvers."""
 
 import hashlib
-import inspect
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any
 
 from igdoe.algorithms import checked_options
@@ -34,8 +36,11 @@ class Method:
 def as_methods(given: Iterable[str | Solver] | Mapping[str, str | Solver]) -> list[Method]:
     """Methods whose labels differ, since the label is all that tells their rows apart."""
     if isinstance(given, Mapping):
-        return [replace(_as_method(item), label=str(label)) for label, item in given.items()]
-    methods = [_as_method(item) for item in dict.fromkeys(given)]
+        return [_renamed(_as_method(item), str(label)) for label, item in given.items()]
+    methods: list[Method] = []
+    for method in map(_as_method, given):
+        if method not in methods:
+            methods.append(method)
     counts = Counter(method.label for method in methods)
     for k, method in enumerate(methods):
         if counts[method.label] > 1 and isinstance(method.solver, str):  # old/ig.py and new/ig.py
@@ -51,16 +56,41 @@ def as_methods(given: Iterable[str | Solver] | Mapping[str, str | Solver]) -> li
     return methods
 
 
+def _renamed(method: Method, label: str) -> Method:
+    """A label of the user's may later stand for something else, so `code` records what it was."""
+    code = (
+        method.code
+        if label == method.label
+        else _digest([f"{method.label} {method.code}".encode()])
+    )
+    return replace(method, label=label, code=code)
+
+
 def _as_method(item: str | Solver) -> Method:
     if isinstance(item, str):
         return _parse_method(item)
     if not callable(item):
         raise InputError(f"an algorithm is a name or a function; got {type(item).__name__}")
-    try:
-        source = inspect.getsource(item)
-    except (OSError, TypeError):  # typed at a prompt, or not a plain function
-        source = ""
-    return Method(name_of(item), solver=item, code=_digest([source.encode()]))
+    return Method(name_of(item), solver=item, code=_digest([_fingerprint(item).encode()]))
+
+
+def _fingerprint(item: object) -> str:
+    """A function's own code and bound values, without addresses. What it calls is not followed."""
+    if isinstance(item, partial):
+        parts = [item.func, *item.args, *item.keywords, *item.keywords.values()]
+    elif isinstance(item, FunctionType):
+        enclosed = [cell.cell_contents for cell in item.__closure__ or ()]
+        plain = [value for value in enclosed if isinstance(value, str | int | float | tuple)]
+        parts = [item.__code__, item.__defaults__, item.__kwdefaults__, *plain]
+    elif isinstance(item, CodeType):
+        parts = [item.co_code, item.co_names, *item.co_consts]
+    else:
+        return re.sub(
+            " at 0x[0-9a-fA-F]+",
+            "",
+            repr(sorted(item, key=repr) if isinstance(item, frozenset) else item),
+        )
+    return " ".join(map(_fingerprint, parts))
 
 
 def _parse_method(text: str) -> Method:

@@ -25,11 +25,10 @@ class Results:
             raise InputError("there are no runs to report")
         several_budgets = len({row.budget for row in rows}) > 1
         self.budget = "several budgets" if several_budgets else rows[0].budget
-        self.runs = {
-            (method, row.digest, row.seed): row
-            for row in rows
-            for method in [f"{row.algorithm} @ {row.budget}" if several_budgets else row.algorithm]
-        }
+        self.runs: dict[tuple[str, str, int], Row] = {}
+        for row in rows:
+            method = f"{row.algorithm} @ {row.budget}" if several_budgets else row.algorithm
+            self.runs[method, row.digest, row.seed] = row
         self.methods = list(dict.fromkeys(method for method, _, _ in self.runs))
         self.seeds = sorted({row.seed for row in rows})
         in_order = sorted(rows, key=lambda r: (r.jobs, r.machines, len(r.instance), r.instance))
@@ -42,8 +41,9 @@ class Results:
         self.reference = reference or ("best_known" if all_known else "best_observed")
         self._references: dict[str, float] = {}
         for row in rows:
-            value = getattr(row, self.reference, row.makespan)
-            if value is None and self.reference != "best_observed":
+            observed = self.reference == "best_observed"
+            value = row.makespan if observed else getattr(row, self.reference)
+            if value is None and not observed:
                 raise InputError(
                     f"{row.instance} has no {self.reference}; use --reference best_observed"
                 )

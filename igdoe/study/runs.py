@@ -88,7 +88,8 @@ def _run_users_solver(task: Task) -> Row:
         task.blank,
         makespan=makespan(times, sequence),
         iterations=int(returned.iterations) if hasattr(returned, "iterations") else None,
-        runtime=round(getattr(returned, "runtime", runtime), 3),
+        # A solver that works in another process, such as the sandbox's, knows its time better.
+        runtime=round(max(getattr(returned, "runtime", 0), runtime), 3),
         sequence=" ".join(map(str, sequence.tolist())),
     )
 

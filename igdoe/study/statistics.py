@@ -1,4 +1,4 @@
-"""The paper's statistics: Wilcoxon rank sums, LSD intervals and stagnation lengths."""
+"""The paper's statistics: Wilcoxon's signed ranks, least significant differences, stagnation."""
 
 from collections.abc import Sequence
 from itertools import pairwise

@@ -6,11 +6,11 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TypeAlias
 
 from igdoe.errors import InputError
-from igdoe.reading.options import LAYOUTS, ReadOptions
+from igdoe.reading.options import LAYOUTS, ReadOptions, as_machines
 from igdoe.support.text import printable
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -76,8 +76,11 @@ def positive(text: str) -> int:
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("reading a file (needed only when an error asks)").add_argument
+    add = parser.add_argument_group(
+        "reading a file (needed only when a warning or an error asks)"
+    ).add_argument
     either = argparse.BooleanOptionalAction
+    add("--machines", metavar="A,B,C", help="the columns or rows that are machines, in route order")
     add("--layout", choices=LAYOUTS, help="what one row of the file holds")
     add("--pick", metavar="N|NAME", help="one of several instances or sheets")
     add("--header", action=either, help="the first row holds names or the size, not times")
@@ -87,9 +90,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(arguments: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(
-        **{field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
-    )
+    given = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    return replace(ReadOptions(**given), machines=as_machines(arguments.machines))
 
 
 def add_parallel_options(parser: argparse.ArgumentParser) -> None:

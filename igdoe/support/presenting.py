@@ -10,7 +10,7 @@ from igdoe.output.figures import check_figure_path, save_figure
 from igdoe.output.saving import check_schedule_path
 from igdoe.reading.load import load_with
 from igdoe.search.budget import DEFAULT_SECONDS
-from igdoe.support.arguments import add_reading_options, reading_options
+from igdoe.support.arguments import add_reading_options, keep_abbreviations, reading_options
 from igdoe.support.text import printable
 
 _MOST_PRINTED = 12  # jobs, and machines, of a schedule that is shown in the terminal
@@ -28,6 +28,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     add_output_options(parser)
     add("--convergence", type=Path, metavar="FILE", help="draw the course of the search")
     add_reading_options(parser)
+    keep_abbreviations(parser, "--max-iterations", "--m", "--ma")
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:

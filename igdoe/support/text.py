@@ -17,9 +17,11 @@ def brief(value: object) -> str:
     return shorten(" ".join(repr(value[:100] if isinstance(value, str) else value).split()), 60)
 
 
-def brief_list(items: Sequence[object], most: int = 12, between: str = ", ") -> str:
+def brief_list(
+    items: Sequence[object], most: int = 12, between: str = ", ", longest: int = 30
+) -> str:
     """The first `most` items, and how many are left out."""
-    shown = between.join(shorten(printable(str(item)[:100]), 30) for item in items[:most])
+    shown = between.join(shorten(printable(str(item)[:100]), longest) for item in items[:most])
     return shown if len(items) <= most else f"{shown}{between}... ({len(items) - most} more)"
 
 

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
+FOLDER_PREFIX = "_igdoe_folder_"  # of the packages that users' folders are loaded as
+
 # For each open `seeded_globals` block of any thread, oldest first: what puts the generators back.
 _restorers: dict[object, Callable[[], None]] = {}
 _lock = threading.Lock()
@@ -56,11 +58,14 @@ def name_of(function: object) -> str:
 
 
 def describe(error: BaseException, function: object = None, filename: str = "") -> str:
-    """The error, with the last line of the operator's own file that it passed through."""
+    """The error, with the last line that it passed through in the user's file or a neighbour."""
     filename = filename or getattr(getattr(function, "__code__", None), "co_filename", "")
-    line, trace = None, error.__traceback__
+    where, trace = "", error.__traceback__
     while trace is not None:
-        if trace.tb_frame.f_code.co_filename == filename:
-            line = trace.tb_lineno
+        file = trace.tb_frame.f_code.co_filename
+        if file == filename:
+            where = f" on line {trace.tb_lineno}"
+        elif str(trace.tb_frame.f_globals.get("__name__")).startswith(FOLDER_PREFIX):
+            where = f" on line {trace.tb_lineno} of {os.path.basename(file)}"
         trace = trace.tb_next
-    return f"{type(error).__name__}{f' on line {line}' if line else ''}: {error}"
+    return f"{type(error).__name__}{where}: {error}"

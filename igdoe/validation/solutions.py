@@ -3,44 +3,68 @@
 import csv
 import io
 import json
+import math
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from igdoe.errors import InputError
 from igdoe.output.saving import HEADER, VERSION
 from igdoe.problem.instance import Instance
 from igdoe.support.decoding import decode, read_bytes
 from igdoe.support.files import from_cell
+from igdoe.support.text import brief, shorten
+
+_ARROWS = r"-{1,2}>|=>|[\u2192\u21d2\u27f6>]"
+_DASHES = r"\b[-\u2013\u2014]+\b|\s[-\u2013\u2014]+\s"  # but not a minus sign
+_NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.\w+\(([^()]*)\)")
+_WRAPPED = re.compile(
+    r"(?:(?:np\.)?array|tensor)?[\[({<\u27e8]+(.*?)[\])}>\u27e9]+(?:,\s*dtype=.*)?", re.S
+)
+_TIMED = ("job", "machine", "start", "end")
+
+
+class Timed(NamedTuple):
+    """One operation, as a file has it."""
+
+    job: str
+    machine: str
+    start: float
+    end: float
 
 
 @dataclass(frozen=True)
 class Written:
-    """`base` is 0 or 1 where the source says so, and `makespan` is the one that it states."""
+    """A sequence, and what else its source states: 0 or 1 as the `base`, a makespan, or times."""
 
     tokens: list[str]
     base: int | None = None
     makespan: float | None = None
+    operations: list[Timed] | None = None
 
 
 def read_solution(source: str, instance: Instance) -> Written:
     """From a file if one has that name ("-" is standard input), else from the text itself."""
     if source != "-" and not os.path.isfile(source):
-        if re.fullmatch(r"[^\s,;]*\.(txt|json|csv|sol)", source) and source not in instance.jobs:
+        if (
+            re.fullmatch(r"[^\s,;]*\.(txt|json|csv|sol|xlsx)", source)
+            and source not in instance.jobs
+        ):
             raise InputError(f"{source}: no such file")
         return _parse(source, instance)
     try:
         content = read_bytes(source)
-        return _parse(
-            _as_csv(content) if content.startswith(b"PK\x03\x04") else decode(content)[0], instance
-        )
+        if content.startswith(b"PK\x03\x04"):
+            return _parse(_as_csv(content), instance)
+        return _parse(decode(content)[0], instance)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
 
 def _as_csv(workbook: bytes) -> str:
-    from igdoe.reading.grid import grid_from_workbook
+    from igdoe.reading.workbook import grid_from_workbook
 
     text = io.StringIO()
     csv.writer(text).writerows(line.cells for line in grid_from_workbook(workbook, 1).lines)
@@ -49,79 +73,142 @@ def _as_csv(workbook: bytes) -> str:
 
 def _parse(text: str, instance: Instance) -> Written:
     text = text.strip()
-    if text.startswith("{"):
+    if re.match(r'\{\s*["}]', text):
         return _from_json(text)
-    if match := re.match(f"{HEADER[0]}(.){HEADER[1]}\\1", text):
-        return _from_schedule(text, match[1])
+    for delimiter in ",;\t":
+        header = [
+            cell.strip(' "').lower() for cell in text[:500].split("\n")[0].strip().split(delimiter)
+        ]
+        header = [{"finish": "end", "in": "start", "out": "end"}.get(name, name) for name in header]
+        if header[:2] == HEADER[:2] or set(_TIMED) <= set(header):
+            return _from_schedule(text, delimiter, header)
     names = set(instance.jobs)
     lines = [line.strip() for line in text.split("\n")]
     kept = [line for line in lines if not line.startswith("#") or _split(line, names)[0] in names]
-    tokens = [token for line in kept if line for token in _split(line, names)]
+    text = _NUMPY_SCALAR.sub(r"\1", "\n".join(kept))
+    if (wrapped := _WRAPPED.fullmatch(text)) and not any(name[:1] in "[({<" for name in names):
+        text = wrapped[1]
+    tokens = [token for line in text.split("\n") if line for token in _split(line, names)]
     if not tokens:
         raise InputError("the sequence is empty")
     return Written(tokens)
 
 
 def _split(line: str, names: set[str]) -> list[str]:
-    """Names may hold spaces and commas, so the split that finds most of them is taken."""
-    inner = re.sub(r"^(?:array\()?[\[(]|[\])]+$", "", line)
-    readings = [
-        [token.strip("'\"") for token in re.split(r"[\s,;]+|->|→", inner)],
-        [token.strip().strip("'\"") for token in re.split(r"[,;\t]|->|→", inner)],
-        *(next(csv.reader([line[:100_000]], delimiter=d, skipinitialspace=True)) for d in ", "),
-        [line],
+    """Names may hold spaces, commas and dashes, so the split that finds most jobs is taken."""
+    inner = re.sub(r"^[\[(]|[\])]+$", "", line)
+    separators = [
+        rf"{_ARROWS}|[\s,;]+",
+        rf"{_ARROWS}|[,;\t]",
+        rf"{_ARROWS}|\s[-\u2013\u2014]\s",
+        rf"{_ARROWS}|{_DASHES}|[\s,;]+",
+        _DASHES,
     ]
-    readings = [[token for token in tokens if token] for tokens in readings]
-    if line[:1] != "#" and all(token.isdecimal() for token in readings[0]):
-        return readings[0]
-    return max(readings, key=lambda tokens: sum(t in names for t in tokens) / (len(tokens) or 1))
+    readings = [
+        [t.strip().strip("'\"") for t in re.split(between, inner)] for between in separators
+    ]
+    readings += [
+        next(csv.reader([line[:100_000]], delimiter=d, skipinitialspace=True)) for d in ", "
+    ]
+    readings = [[token for token in tokens if token] for tokens in [*readings, [line]]]
+
+    def share_known(tokens: list[str]) -> tuple[float, float]:
+        named = sum(token in names for token in tokens)
+        numbered = sum(token in names or _number_in(token).isdecimal() for token in tokens)
+        return numbered / (len(tokens) or 1), named / (len(tokens) or 1)
+
+    return max(readings, key=share_known)
+
+
+def _number_in(token: str) -> str:
+    """4.0, 04, J4 and Job 4 all give "4". Any other token stays as it is."""
+    match = re.fullmatch(r"(?:j|job)?[ _]?(\d{1,9})(?:\.0*)?", token, re.I)
+    return str(int(match[1])) if match else token
 
 
 def _from_json(text: str) -> Written:
     try:
-        content: dict[str, Any] = json.loads(text)
+        content = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not valid JSON: {error}") from None
-    if (
-        content.get("format") in ("igdoe-result", "igdoe-schedule")
-        and content.get("version") != VERSION
-    ):
-        raise InputError(f"format version {content.get('version')!r}; this igdoe reads {VERSION}")
+    if content.get("format") in ("igdoe-result", "igdoe-schedule"):
+        _check_version(content.get("version"))
     if not isinstance(content.get("sequence"), list):
         raise InputError('the JSON has no list named "sequence"')
-    stated = content.get("makespan")
-    return Written(
-        list(map(str, content["sequence"])),
-        0 if "jobs" in content else None,
-        stated if isinstance(stated, int | float) else None,
-    )
+    tokens, stated, operations = list(map(str, content["sequence"])), content.get("makespan"), None
+    if "start" in content and "end" in content:
+        try:
+            operations = [
+                Timed(job, str(machine), _time(str(start)), _time(str(end)))
+                for job, starts, ends in zip(tokens, content["start"], content["end"], strict=True)
+                for machine, start, end in zip(
+                    content.get("machines") or range(1, len(starts) + 1), starts, ends, strict=True
+                )
+            ]
+        except (TypeError, ValueError):
+            raise InputError('the JSON\'s "start" and "end" are not position x machine') from None
+    makespan = stated if isinstance(stated, int | float) else None
+    return Written(tokens, 0 if "jobs" in content else None, makespan, operations)
 
 
-def _from_schedule(text: str, delimiter: str) -> Written:
+def _from_schedule(text: str, delimiter: str, header: list[str]) -> Written:
+    """One line per operation. Without positions, the order is that of the start times."""
     try:
-        rows = list(csv.DictReader(io.StringIO(text), delimiter=delimiter))
-        jobs = {int(row["position"]): from_cell(row["job"]) for row in rows if row["position"]}
-    except (ValueError, AttributeError, csv.Error):
-        raise InputError("the schedule's position and job columns are damaged") from None
-    for version in {row.get("version") or str(VERSION) for row in rows} - {str(VERSION)}:
-        raise InputError(f"format version {version!r}; this igdoe reads {VERSION}")
-    return Written([jobs[position] for position in sorted(jobs)])
+        rows = list(csv.DictReader(io.StringIO(text), header, restval="", delimiter=delimiter))[1:]
+        rows = [row for row in rows if row["job"]]
+        for version in {row.get("version") or VERSION for row in rows}:
+            _check_version(version)
+        operations = None
+        if set(_TIMED) <= set(header) and any(row["start"] or row["end"] for row in rows):
+            operations = [
+                Timed(
+                    from_cell(row["job"]),
+                    from_cell(row["machine"]),
+                    _time(row["start"]),
+                    _time(row["end"]),
+                )
+                for row in rows
+            ]
+        if "position" in header:
+            jobs = {int(row["position"]): from_cell(row["job"]) for row in rows if row["position"]}
+            return Written([jobs[position] for position in sorted(jobs)], operations=operations)
+    except InputError:
+        raise
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"the schedule is damaged: {shorten(str(error), 80)}") from None
+    times: dict[str, list[tuple[float, float]]] = {}
+    for job, _, start, end in operations or []:
+        times.setdefault(job, []).append((start, end))
+    return Written(sorted(times, key=lambda job: sorted(times[job])), operations=operations)
+
+
+def _time(text: str) -> float:
+    value = int(text) if text.strip().isdecimal() else float(text.replace(",", "."))
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError(f"{text} is not a time")
+    return value
+
+
+def _check_version(version: object) -> None:
+    if str(version) != str(VERSION):
+        raise InputError(f"format version {brief(version)}; this igdoe reads {VERSION}")
 
 
 def resolve(
-    tokens: list[str], instance: Instance, base: int | None
+    tokens: list[str], names: Sequence[str], base: int | None
 ) -> tuple[list[int | None], str]:
-    """The row of each token (None if it is no job), and how the tokens were understood."""
-    n = len(instance.jobs)
-    by_name = {name: row for row, name in enumerate(instance.jobs)}
+    """The index of each token among `names` (None if it has none), and how they were understood."""
+    by_name = {name: row for row, name in enumerate(names)}
     readings = {
-        "1-based": {str(row + 1): row for row in range(n)},
-        "0-based": {str(row): row for row in range(n)},
+        "job names": [by_name.get(token, by_name.get(_number_in(token))) for token in tokens]
     }
+    for first in (1, 0):
+        rows = {str(row + first): row for row in range(len(names))}
+        readings[f"{first}-based"] = [rows.get(_number_in(token)) for token in tokens]
     if base is not None:
-        readings = {f"{base}-based": readings[f"{base}-based"]}
-    elif by_name != readings["1-based"]:
-        readings = {"job names": by_name, **readings}
+        return readings[f"{base}-based"], f"{base}-based"
+    if list(names) == [str(row + 1) for row in range(len(names))]:
+        del readings["job names"]
     # The first of the readings that recognises the most tokens.
-    read_as = max(readings, key=lambda key: sum(token in readings[key] for token in tokens))
-    return [readings[read_as].get(token) for token in tokens], read_as
+    read_as = min(readings, key=lambda key: readings[key].count(None))
+    return readings[read_as], read_as

@@ -2,7 +2,6 @@
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
-import math
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -23,6 +22,7 @@ from igdoe.support.checks import require_amount
 from igdoe.support.tables import html_summary
 from igdoe.support.text import aligned, brief_list
 from igdoe.validation.solutions import Written, read_solution, resolve
+from igdoe.validation.timing import is_same, timing_faults
 
 _SCAN_SECONDS = 20
 
@@ -38,6 +38,8 @@ class Verdict:
         gap: per cent above the best known, for a benchmark.
         claimed, cause: the makespan that was claimed, and a mistake that would give it.
         improvable, improvement: whether one reinsertion lowers the makespan, and which.
+        feasible, timing: whether the start and end times that came with it can be kept, and
+            their first fault if not. None and empty if there were no times.
     """
 
     read_as: str
@@ -51,19 +53,21 @@ class Verdict:
     cause: str | None = None
     improvable: bool | None = None
     improvement: str = ""
+    feasible: bool | None = None
+    timing: str = ""
 
     @property
     def ok(self) -> bool:
-        """Whether it is a permutation whose claimed makespan, if there is one, is right."""
-        if self.makespan is None:
+        """Whether it is a permutation whose claimed makespan and times, if any, are right."""
+        if self.makespan is None or self.feasible is False:
             return False
-        return self.claimed is None or _same(self.claimed, self.makespan)
+        return self.claimed is None or is_same(self.claimed, self.makespan)
 
     def __bool__(self) -> bool:
         return self.ok
 
     def __repr__(self) -> str:
-        shown = ("missing", "repeated", "unknown", "makespan", "claim", "likely cause")
+        shown = ("missing", "repeated", "unknown", "makespan", "claim", "likely cause", "times")
         summary = self._summary(most=5)
         facts = "; ".join(f"{label} {summary[label]}" for label in shown if summary[label])
         return f"<Verdict {'ok' if self.ok else 'not ok'}: {facts}>"
@@ -78,7 +82,7 @@ class Verdict:
         if self.makespan is None:
             claim = "cannot be checked"
         else:
-            claim = "holds" if _same(self.claimed or 0, self.makespan) else "is wrong"
+            claim = "holds" if is_same(self.claimed or 0, self.makespan) else "is wrong"
         return {
             "read as": self.read_as,
             "invalid": "" if self.sequence else "not a permutation of the jobs",
@@ -89,6 +93,7 @@ class Verdict:
             "gap": "" if self.gap is None else f"{self.gap:.2f} % to the best known",
             "claim": "" if self.claimed is None else f"{self.claimed} {claim}",
             "likely cause": self.cause or "",
+            "times": self.timing,
             "reinsertion": self.improvement,
         }
 
@@ -104,7 +109,8 @@ def check(
 
     Args:
         instance: anything that `solve` takes.
-        sequence: a list, text or a file, with the jobs from 0, from 1 or by name.
+        sequence: a list, text or a file, with the jobs from 0, from 1 or by name. If a file
+            has start and end times, they are checked too.
         claimed: your makespan. If it is wrong, the verdict looks for the likely cause.
         base: 0 or 1 says that the numbers are rows, for when job names are numbers too.
 
@@ -125,15 +131,29 @@ def check(
     order = np.array(verdict.sequence)
     true = makespan(problem, order)
     improvable, improvement = _one_reinsertion(problem, order, _names(problem, verdict.read_as))
+    if written.operations is not None:
+        verdict = _with_timing(verdict, problem, written, true)
     return replace(
         verdict,
         makespan=true,
         gap=problem.gap(true),
         claimed=claimed,
-        cause=None if claimed is None or _same(claimed, true) else _cause(problem, order, claimed),
+        cause=None
+        if claimed is None or is_same(claimed, true)
+        else _cause(problem, order, claimed),
         improvable=improvable,
         improvement=improvement,
     )
+
+
+def _with_timing(verdict: Verdict, instance: Instance, written: Written, least: float) -> Verdict:
+    sequence, operations = verdict.sequence or [], written.operations or []
+    row_of = dict(zip(written.tokens, sequence, strict=True))
+    if fault := next(timing_faults(instance, sequence, operations, row_of), None):
+        return replace(verdict, feasible=False, timing=fault)
+    end = max(operation.end for operation in operations)
+    late = f"can be kept, but end at {end}: some operation waits for nothing"
+    return replace(verdict, feasible=True, timing="can be kept" if is_same(end, least) else late)
 
 
 def sequence_from_text(instance: Instance, text: str) -> list[int]:
@@ -158,7 +178,7 @@ def _as_written(sequence: object, instance: Instance) -> Written:
 
 def _permutation(instance: Instance, written: Written, base: int | None) -> Verdict:
     """A verdict with the sequence; or with what keeps the jobs from being one."""
-    rows, read_as = resolve(written.tokens, instance, written.base if base is None else base)
+    rows, read_as = resolve(written.tokens, instance.jobs, written.base if base is None else base)
     names, counts = _names(instance, read_as), Counter(rows)
     missing = [name for row, name in enumerate(names) if counts[row] == 0]
     repeated = [name for row, name in enumerate(names) if counts[row] > 1]
@@ -171,10 +191,6 @@ def _permutation(instance: Instance, written: Written, base: int | None) -> Verd
 def _names(instance: Instance, read_as: str) -> list[str]:
     """The jobs as the user called them."""
     return list(map(str, range(len(instance.jobs)) if read_as == "0-based" else instance.jobs))
-
-
-def _same(a: float, b: float) -> bool:
-    return a == b if isinstance(b, int) else math.isclose(a, b, rel_tol=1e-9)
 
 
 def _one_reinsertion(problem: Instance, order: Array, names: list[str]) -> tuple[bool | None, str]:
@@ -191,7 +207,7 @@ def _one_reinsertion(problem: Instance, order: Array, names: list[str]) -> tuple
 
 
 def _cause(problem: Instance, order: Array, claimed: float) -> str | None:
-    causes = [why for why, value in _mistakes(problem.times, order) if _same(claimed, value)]
+    causes = [why for why, value in _mistakes(problem.times, order) if is_same(claimed, value)]
     return "; or ".join(list(dict.fromkeys(causes))[:3]) or None
 
 

@@ -1,0 +1,135 @@
+"""What a heading or a label says, by its words and by its shape."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+_CHINESE = "\u3000"  # its characters sort after this one
+_BRACKETED = re.compile(r"\([^)]*\)|\[[^\]]*\]")
+_WORD, _ACCENT = re.compile(r"\d+|[^\W\d_]+"), re.compile("[\u0300-\u036f]")
+_SIGNS = str.maketrans({"°": "o", "#": " no ", "%": " percent ", "€": " eur ", "$": " usd "})
+
+
+def _fold(text: str) -> list[str]:
+    """Words and numbers, without case, accents or punctuation."""
+    plain = unicodedata.normalize("NFKD", text[:200]).casefold().translate(_SIGNS)
+    return _WORD.findall(_ACCENT.sub("", plain).replace("m/c", "mc"))
+
+
+def _read_vocabulary() -> dict[str, list[str]]:
+    text = re.sub(r"(?m)^#.*\n", "", Path(__file__).with_name("words.txt").read_text("utf-8"))
+    entries = (entry.split(":") for entry in re.split(r"\n(?=\w)", text))
+    return {kind: [word for part in line.split() for word in _fold(part)] for kind, line in entries}
+
+
+_VOCABULARY = _read_vocabulary()
+_PROCESS = re.compile("|".join(_VOCABULARY.pop("process")))
+_KINDS = {word: kind for kind, known in _VOCABULARY.items() for word in known}
+
+
+@lru_cache(2**14)
+def _kinds_of(word: str) -> tuple[str, ...]:
+    """One kind; several for a compound such as "duedate" or "Auftragsnummer"; or "unknown"."""
+    singulars = [word.removesuffix(ending) for ending in ("s", "es", "n")] if len(word) > 3 else []
+    for base in (word, *singulars):
+        if base in _KINDS:
+            return (_KINDS[base],)
+    shortest = 1 if word > _CHINESE else 3  # or "soon" would be "so" and "on"
+    for cut in range(min(len(word) - 1, 14), shortest - 1, -1):
+        first, rest = word[:cut], word[cut:]
+        may_end = len(rest) >= shortest or _KINDS.get(rest) == "id"
+        if may_end and first.removesuffix("s") in _KINDS and "unknown" not in _kinds_of(rest):
+            return _kinds_of(first) + _kinds_of(rest)
+    return ("unknown",)
+
+
+def mentions(text: str) -> list[str]:
+    """The kind of each word of `text`, in order."""
+    return [kind for word in _fold(text) for kind in _kinds_of("0" if word.isdecimal() else word)]
+
+
+@lru_cache(2**14)
+def meaning(heading: str) -> str:
+    """The kind of a heading all of whose words are known, else "". `Due date (days)` is "other"."""
+    if heading[-1:].isdecimal():
+        return ""
+    text = re.sub(r" [ijk]$", "", _BRACKETED.sub(" ", heading[:200]))  # as in "Job j"
+    kinds = mentions(text)
+    if "unknown" in kinds or re.search(r"(?i)(?:^| )[hs]\s*$", text):  # Job H is not in hours
+        return ""
+    if "job" in kinds and "machine" in kinds:  # a corner such as Job/Machine names its rows first
+        second = max("job", "machine", key=kinds.index)
+        kinds = [kind for kind in kinds if kind != second]
+    kind = next((kind for kind in _VOCABULARY if kind in kinds and kind != "filler"), "")
+    return "time" if kind in UNITS else kind
+
+
+def unit_in(text: str) -> str:
+    """The one unit of time that a heading or a note names, as in `Cut (min)`; else ""."""
+    # A lone letter may be anything, unless it stands in brackets; and `Job(s)` is a plural.
+    words = [word for word in _fold(text) if len(word) > 1 or word > _CHINESE]
+    words += re.findall(r"(?: \(|\[)(\w)[)\]]", text[:200].lower())
+    units = {kind for word in words for kind in _kinds_of(word) if kind in UNITS}
+    return units.pop() if len(units) == 1 else ""
+
+
+def unit_of(heading: str) -> str:
+    """As `unit_in`, but `Second press` has none: the unit must end the heading."""
+    return (
+        unit_in(heading)
+        if as_unit(" ".join(_fold(heading)[-1:])) or heading[-1:] > _CHINESE
+        else ""
+    )
+
+
+def as_unit(text: str) -> str:
+    """The unit, if `text` is nothing else; else ""."""
+    kinds = [kind for kind in mentions(text) if kind != "filler"] if len(text) < 20 else []
+    return kinds[0] if len(kinds) == 1 and kinds[0] in UNITS else ""
+
+
+def stem(label: str) -> str | None:
+    """What stands beside a label's counter: "m" for M2, "machine" for Machine B, "" for 7 or C."""
+    words = _fold(_BRACKETED.sub(" ", label[:200]).replace("#", " "))
+    counter = r"\d+|[a-z]|[ivx]{2,4}|[甲乙丙丁戊]"
+    if words and re.fullmatch(counter, words[-1]):
+        return " ".join(words[:-1])
+    return " ".join(words[1:]) if len(words) == 2 and words[0].isdecimal() else None
+
+
+def series(labels: Sequence[str]) -> str | None:
+    """The stem of labels that are mostly one stem with a counter; else None."""
+    counts = Counter(map(stem, labels[:50])).most_common(1)
+    return counts[0][0] if counts and 2 * counts[0][1] > len(labels[:50]) else None
+
+
+def kind_of(labels: Sequence[str]) -> tuple[str, bool]:
+    """Whether the labels name a "job" or a "machine" each ("" if unknown), and if that is sure."""
+    shared = series(labels) or ""
+    kind = {"j": "job", "m": "machine"}.get(shared) or meaning(shared)
+    if kind in ("job", "machine"):
+        return kind, shared not in ("task", "part", "wc")  # a job is made of tasks or parts, too
+    hints = sum(map(hints_at_machine, labels[:50]))
+    if kind == "step" or shared in ("s", "st", "ws") or 2 * hints > len(labels[:50]):
+        return "machine", False
+    return "", False
+
+
+def hints_at_machine(label: str) -> bool:
+    return "machine" in mentions(label) or any(map(_PROCESS.match, _fold(label)))
+
+
+def whole_numbers(cells: Sequence[str]) -> list[int]:
+    """Empty unless every cell is one."""
+    cells = [cell.removesuffix(".") for cell in cells]
+    plain = all(cell.isdecimal() and len(cell) < 100 for cell in cells)
+    return list(map(int, cells)) if plain else []
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    numbers = whole_numbers(cells)
+    return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))

@@ -1,0 +1,98 @@
+"""From a sheet of an xlsx workbook to cells."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from igdoe.errors import InputError
+from igdoe.reading.grid import Grid, Line, check_cells, tidy
+from igdoe.reading.numbers import UNCALCULATED, is_time
+from igdoe.reading.options import choose
+from igdoe.support.checks import import_extra
+from igdoe.support.text import brief
+
+Sheet = Any  # openpyxl has no type annotations
+
+# openpyxl's quick mode shows neither of these, so they are looked up in the sheet's XML.
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_NO_VALUE = re.compile(
+    rb'<c (?![^>]*t="str")[^>]*?\br="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def grid_from_workbook(content: bytes, pick: int | str | None) -> Grid:
+    """The sheet that was picked, or else the one visible sheet that has times."""
+    openpyxl = import_extra("openpyxl", "xlsx")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            titles = [sheet.title for sheet in book.worksheets]
+            if pick is not None:
+                return _grid(book.worksheets[choose(titles, pick, "sheet")])
+            grids = {s.title: _grid(s) for s in book.worksheets if s.sheet_state == "visible"}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(f"it is not a readable xlsx workbook ({brief(error)})") from None
+    hidden = [f"hidden sheet {title!r}" for title in titles if title not in grids]
+    with_times = [
+        title
+        for title, grid in grids.items()
+        if any(is_time(cell) or cell == UNCALCULATED for _, cells in grid.lines for cell in cells)
+    ]
+    if not with_times:
+        hint = f"; to read the {hidden[0]}, name it with --pick" if hidden else ""
+        raise InputError(f"no visible sheet holds numbers{hint}")
+    if len(with_times) > 1:
+        listing = ", ".join(f"{titles.index(title) + 1}: {title}" for title in with_times[:30])
+        raise InputError(
+            f"it holds several sheets; choose by number or name with --pick. {listing}"
+        )
+    grids[with_times[0]].left_out += hidden
+    return grids[with_times[0]]
+
+
+def _grid(sheet: Sheet) -> Grid:
+    boundaries = import_extra("openpyxl.utils", "xlsx").range_boundaries
+    count, merged, no_value = 0, [], []
+    for piece in _xml_rows(sheet):
+        count += piece.count(b"<c ") + piece.count(b"<c>")
+        check_cells(count)
+        merged += _MERGED.findall(piece) if b"mergeCell" in piece else []
+        no_value += _NO_VALUE.findall(piece) if b"<f" in piece else []
+
+    sheet.reset_dimensions()  # some programs store a wrong size, which would cut the table
+    rows, count = [], 0
+    for row in sheet.iter_rows(values_only=True):
+        count += len(row)
+        check_cells(count)
+        rows.append(["" if value is None else str(value).strip() for value in row])
+    for reference in no_value:
+        column, row, _, _ = boundaries(reference.decode())
+        rows[row - 1][column - 1] = UNCALCULATED
+    for reference in merged:
+        left, top, right, bottom = boundaries(reference.decode())
+        value = "".join(rows[top - 1][left - 1 : left]) if top <= len(rows) else ""
+        # A name holds for each of its rows, and a time for each of its cells. A title stays one.
+        width = right - left + 1 if is_time(value) else 1
+        for cells in rows[top - 1 : bottom] if value and (width > 1 or left == right) else []:
+            check_cells(count := count + left + width)
+            cells += [""] * (left - 1 - len(cells))
+            cells[left - 1 : left - 1 + width] = [value] * width
+    lines = [
+        Line(f"row {k}", cells) for k, cells in enumerate(rows, 1) if cells and cells[0][:2] != "# "
+    ]
+    return Grid(tidy(lines), None, f"sheet {sheet.title!r}")
+
+
+def _xml_rows(sheet: Sheet) -> Iterator[bytes]:
+    """The sheet's XML, in pieces that end between two cells."""
+    rest = b""
+    with sheet._get_source() as source:
+        while piece := source.read(2**22):
+            whole, end, rest = (rest[-(2**22) :] + piece).rpartition(b"</c>")
+            yield whole + end
+    yield rest

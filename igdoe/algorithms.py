@@ -51,6 +51,9 @@ ALGORITHMS = {
         "the default: the best schedule in the time",
         (*_ENSEMBLE, "workers"),
     ),
+    "exact": Algorithm(
+        _later("igdoe.tuned.exact", "exact"), "branch and bound: it proves the optimum"
+    ),
     "beam": Algorithm(
         _later("igdoe.tuned.beam", "beam"), "the beam search of tuned, alone", ("workers",)
     ),

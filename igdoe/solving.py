@@ -48,7 +48,7 @@ def solve(
 
     Args:
         instance: an `Instance`, a benchmark name, a path, or any table of jobs x machines.
-        algorithm: a search: "tuned", "beam", "ig-doe", "ig", "ig-rs", "qig" or "memetic";
+        algorithm: a search: "tuned", "exact", "beam", "ig-doe", "ig", "ig-rs", "qig" or "memetic";
             or a construction: "neh", "neh-tb", "johnson", "cds" or "palmer".
         time_limit: seconds from this call. With no limit of either kind, a search gets 5.
         max_iterations: with a seed and no time limit, the run repeats exactly.

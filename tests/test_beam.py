@@ -23,7 +23,7 @@ def plain_beam(times, balance, width):
         return front, [front[i] - sum(p[job][i] for job in jobs) for i in range(m)]
 
     def thin(guide, front):
-        lacks = (max(185 - (front[i] - front[i - 1]), 0) for i in range(1, m))
+        lacks = (max(guide.thin_buffer - (front[i] - front[i - 1]), 0) for i in range(1, m))
         return guide.buffer_weight * sum(lack**2 for lack in lacks)
 
     nodes = [([], [])]
@@ -53,7 +53,7 @@ def plain_beam(times, balance, width):
 
 def fast_beam(times, balance, width):
     run = Run(igdoe.Instance(times), Budget(None, None), 0)
-    return fast.beam_pass(run, balance, lambda *_: width)
+    return fast.beam_pass(run, lambda free: Guide.at(balance, free, *times.shape), lambda *_: width)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -61,9 +61,7 @@ def test_the_vectorised_beam_agrees_with_its_plain_twin(seed, monkeypatch):
     monkeypatch.setattr(fast, "SHORTLIST", 1000)  # the twin works out every child
     times = random_times(10 + seed, 3 + seed % 5, seed, high=10_000)
     balance, width = (0, 0.6, 1.2)[seed % 3], (1, 3, 8, 5)[seed % 4]
-    outcome = fast_beam(times, balance, width)
-    assert outcome.solution.makespan == plain_beam(times.tolist(), balance, width)
-    assert not outcome.exhaustive
+    assert fast_beam(times, balance, width).makespan == plain_beam(times.tolist(), balance, width)
 
 
 def test_the_shortlist_ranks_by_weighted_idle_time():
@@ -98,22 +96,10 @@ def test_small_instances_are_proven_optimal(algorithm, jobs, machines):
     assert result.makespan == result.lower_bound == brute_force(times)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_pass_claims_a_proof_only_for_the_optimum(seed):
-    times = random_times(6, 4, seed, high=(4, 100)[seed % 2])
-    run = Run(igdoe.Instance(times), Budget(None, None), 0)
-    upper = igdoe.solve(times, "neh").makespan
-    for width in (1, 5, 20, 720):
-        outcome = fast.beam_pass(run, 0.5, lambda *_, width=width: width, upper)
-        found = outcome.solution.makespan if outcome.solution else upper
-        assert found == brute_force(times) or not outcome.exhaustive
-    assert outcome.exhaustive
-
-
 def test_more_jobs_than_candidates(monkeypatch):
     monkeypatch.setattr(fast, "MOST_CANDIDATES", 4)
     for seed in range(10):
-        solution = fast_beam(random_times(60, 3, seed), 0, 1 + seed).solution
+        solution = fast_beam(random_times(60, 3, seed), 0, 1 + seed)
         assert sorted(solution.sequence) == list(range(60))
 
 

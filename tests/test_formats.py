@@ -54,3 +54,28 @@ def test_pickles():
     assert result.to_dict()["instance"] == "tiny"
     assert schedule.idle_time.tolist() == [5, 12, 24]
     assert not any(a.flags.writeable for a in (instance.times, result.instance.times, schedule.end))
+
+
+def test_runs_of_tuned_from_another_release_are_kept_and_named(igdoe_cli, tmp_path, monkeypatch):
+    out = tmp_path / "results.csv"
+    out.write_text((V1 / "results.csv").read_text().replace(",neh,", ",tuned,"))
+    status, _, errors = igdoe_cli("bench", "ta001", "--seeds", "2", "--out", out)
+    assert status == 0
+    assert "1 run of tuned came from igdoe 0.1.0" in errors
+    rows = read_rows(out)
+    assert [(row.makespan, row.release) for row in rows] == [
+        (1286, "0.1.0"),
+        (1278, igdoe.__version__),
+    ]
+    assert "1 run of tuned came from igdoe 0.1.0" in igdoe_cli("report", out)[2]
+    assert "came from" not in igdoe_cli("report", V1 / "results.csv")[2]  # NEH never changes
+
+
+def test_a_renamed_tuned_records_its_release_too(tmp_path, monkeypatch):
+    def bench():
+        return igdoe.bench(["ta001"], {"ours": "tuned"}, max_iterations=1, out=tmp_path / "r.csv")
+
+    first, release = bench(), igdoe.__version__
+    monkeypatch.setattr(igdoe, "__version__", "9.0.0")
+    with pytest.warns(UserWarning, match=f"1 run of ours came from igdoe {release}"):
+        assert bench() == first

@@ -14,17 +14,24 @@ def johnson(run: Run) -> None:
             f"Johnson's rule is for two or three machines, not {run.machines}; "
             "cds extends it to any number, with no guarantee"
         )
-    if run.machines == 3:
+    if not johnson_holds(run):
         first, middle, last = run.instance.times.T
-        if max(first.min(), last.min()) < middle.max():
-            raise InputError(
-                f"Johnson's rule for three machines needs the longest time on the middle one "
-                f"({middle.max()}) to be at most the shortest on the first ({first.min()}) or on "
-                f"the last ({last.min()}); use cds, or the default"
-            )
+        raise InputError(
+            f"Johnson's rule for three machines needs the longest time on the middle one "
+            f"({middle.max()}) to be at most the shortest on the first ({first.min()}) or on "
+            f"the last ({last.min()}); use cds, or the default"
+        )
     order = johnson_order(*two_machines(run.ticks, run.machines - 1))
     solution = run.begin_with(run.evaluate(order))
     run.lower_bound = solution.makespan  # by Johnson's theorem, no order is better
+
+
+def johnson_holds(run: Run) -> bool:
+    """On two machines; or on three, if the middle one can never be the bottleneck."""
+    if run.machines != 3:
+        return bool(run.machines == 2)
+    first, middle, last = run.ticks.T
+    return bool(middle.max() <= max(first.min(), last.min()))
 
 
 def johnson_order(first: Array, second: Array) -> Array:

@@ -12,7 +12,7 @@ from igdoe.study import plots, tables
 from igdoe.study.bench import limits_or_default, plan, run_all
 from igdoe.study.methods import as_methods, sweep
 from igdoe.study.results import REFERENCES, Results
-from igdoe.study.rows import read_rows
+from igdoe.study.rows import read_rows, warn_of_other_releases
 from igdoe.support.arguments import (
     Commands,
     add_command,
@@ -117,6 +117,7 @@ def _report(arguments: argparse.Namespace) -> int:
             if name not in present:
                 raise InputError(f"there are no runs of {name}, only of {', '.join(present)}")
         rows = [row for name in arguments.algorithms for row in rows if row.algorithm == name]
+    warn_of_other_releases(rows)
     results = Results(rows, arguments.reference)
     _print_tables(results, arguments.tables, arguments.format)
     for name, path in figures.items():

@@ -17,7 +17,9 @@ USUAL_ITERATIONS, MOST_ITERATIONS = 3, 50
 _OPENINGS = {  # what comes between the start and the first iteration
     **dict.fromkeys(["ig", "ig-doe"], "the local search"),
     **dict.fromkeys(["ig-rs", "qig"], "a full descent"),
-    **dict.fromkeys(["tuned", "beam"], "a search over partial schedules, which is not shown"),
+    **dict.fromkeys(
+        ["tuned", "beam", "exact"], "a search over partial schedules, which is not shown"
+    ),
     "memetic": "drawing a population of random orders",
 }
 

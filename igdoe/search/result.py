@@ -1,5 +1,6 @@
 """What a search reports: while it runs (`Progress`) and at its end (`Result`)."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -148,6 +149,13 @@ class Result:
 
         return html_summary("Result", self._summary() | {"sequence": brief_list(self.jobs, 50)})
 
+    def _at_most(self) -> str:
+        from fractions import Fraction
+
+        # Rounded up, since it is a guarantee; as fractions, since times may be huge.
+        ratio = Fraction(str(self.makespan)) / Fraction(str(self.lower_bound))
+        return f", so at most {math.ceil(10_000 * (ratio - 1)) / 100:.2f} % above the optimum"
+
     def _summary(self) -> dict[str, str]:
         instance = self.instance
         jobs, machines = instance.times.shape
@@ -168,7 +176,7 @@ class Result:
             **(reading if instance.read_as else {}),
             "makespan": f"{self.makespan} ({proof})" if self.optimal else f"{self.makespan}",
             "gap": "" if gap is None else f"{gap:.2f} % to the best known, {instance.best_known}",
-            "lower bound": f"{self.lower_bound}",
+            "lower bound": f"{self.lower_bound}{'' if self.optimal else self._at_most()}",
             "search": f"{self.algorithm}, seed {self.seed}, {self.iterations} iterations "
             f"in {self.runtime:.2f} s; stopped: {self.stop_reason}",
             "sequence": (", " if any(" " in job for job in self.jobs) else " ").join(self.jobs),

@@ -16,7 +16,7 @@ from igdoe.algorithms import DEFAULT_ALGORITHM
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.study.methods import Method, Solver, as_methods
-from igdoe.study.rows import Row, append_row, resume_rows
+from igdoe.study.rows import Row, append_row, resume_rows, warn_of_other_releases, with_release
 from igdoe.study.runs import Task, run_on_node, run_task
 from igdoe.support.checks import require_count
 from igdoe.support.cluster import Cluster
@@ -108,8 +108,9 @@ def plan(
         about = Row(instance.name, instance.digest, jobs, machines, "", str(limits), 0)
         about = replace(about, best_known=instance.best_known, ub_2015=instance.ub_2015)
         for method in methods:
+            code = with_release(method.code) if method.changes_with_release else method.code
             for seed in dict.fromkeys(seeds):
-                blank = replace(about, algorithm=method.label, seed=seed, code=method.code)
+                blank = replace(about, algorithm=method.label, seed=seed, code=code)
                 tasks.append(Task(instance, method, limits, blank))
     return tasks
 
@@ -129,6 +130,7 @@ def run_all(
             file = stack.enter_context(exclusive_log(out))
             rows = {row.key: row for row in resume_rows(file, out) if not row.error}
             _refuse_changed_code(rows.values(), tasks, out)
+            warn_of_other_releases(rows[key] for task in tasks if (key := task.blank.key) in rows)
         todo = [task for task in tasks if task.blank.key not in rows]
         # Largest first, so that no core idles at the end while another finishes a long run.
         todo.sort(key=lambda task: -task.instance.times.size)
@@ -151,9 +153,9 @@ def run_all(
 def _refuse_changed_code(rows: Iterable[Row], tasks: list[Task], out: Path) -> None:
     codes = {task.method.label: task.method.code for task in tasks}
     for row in rows:
-        code = codes.get(row.algorithm, row.code)
+        code = codes.get(row.algorithm, row.users_code)
         # Rows of release 0.1.0 lack the part after "+", the digest of imported neighbours.
-        if row.code not in (code, code.partition("+")[0]):
+        if row.users_code not in (code, code.partition("+")[0]):
             raise InputError(
                 f"the code of {row.algorithm} has changed since the runs in {out}; "
                 "choose another file for the results"

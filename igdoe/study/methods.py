@@ -14,6 +14,7 @@ from igdoe.algorithms import checked_options
 from igdoe.errors import InputError
 from igdoe.operators.importing import files_imported_by, import_file
 from igdoe.operators.loading import load_operators, operator_files
+from igdoe.study.rows import changes_with_release
 from igdoe.support.users_code import name_of
 
 Solver = Callable[..., object]  # (times, time_limit, seed) to a sequence
@@ -31,6 +32,7 @@ class Method:
     options: Mapping[str, Any] = field(default_factory=dict)  # whatever `solve` takes
     solver: Solver | str = ""
     code: str = ""
+    changes_with_release: bool = False
 
 
 def as_methods(given: Iterable[str | Solver] | Mapping[str, str | Solver]) -> list[Method]:
@@ -110,11 +112,12 @@ def _parse_method(text: str) -> Method:
         name = name.replace("-", "_")
         options[name] = value if name == "operators" else _number(name, value)
     checked_options(algorithm, **options)
+    method = Method(text, algorithm, options, changes_with_release=changes_with_release(text))
     if "operators" not in options:
-        return Method(text, algorithm, options)
+        return method
     operators = str(options["operators"])
     load_operators(operators)
-    return Method(text, algorithm, options, code=_code_of(operator_files(operators)))
+    return replace(method, code=_code_of(operator_files(operators)))
 
 
 def sweep(methods: list[str], setting: str | None) -> list[str]:

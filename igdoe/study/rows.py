@@ -3,15 +3,19 @@
 import csv
 import io
 import os
-from collections.abc import Sequence
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import IO, Any
 
+import igdoe
 from igdoe.errors import InputError
 from igdoe.support.files import as_cell, from_cell
 
 VERSION = 1
+_RELEASE = "igdoe-"
 
 
 @dataclass(frozen=True)
@@ -31,13 +35,47 @@ class Row:
     iterations: int | None = None
     runtime: float | None = None
     error: str = ""
-    code: str = ""  # a digest of the user's solver or operators
+    code: str = ""  # a digest of the user's code; then igdoe's release, where that matters
     improved_at: str = ""  # the iterations that found a new best
     sequence: str = ""  # 0-based
 
     @property
     def key(self) -> tuple[str, str, str, int]:
         return self.digest, self.algorithm, self.budget, self.seed
+
+    @property
+    def users_code(self) -> str:
+        return self.code.partition(_RELEASE)[0].strip()
+
+    @property
+    def release(self) -> str | None:
+        """Of igdoe, for an algorithm that changes between releases. 0.1.0 did not write it."""
+        unwritten = "0.1.0" if changes_with_release(self.algorithm) else None
+        return self.code.partition(_RELEASE)[2] or unwritten
+
+
+def changes_with_release(method: str) -> bool:
+    """For a method as it is typed. The others keep their path in every release."""
+    algorithm, _, options = method.partition(":")
+    by_default_ensemble = algorithm == "ig-doe" and "operators=" not in options
+    is_users_file = options.isidentifier()  # tuned.py:solve has the label tuned:solve
+    return not is_users_file and (algorithm in ("tuned", "beam", "exact") or by_default_ensemble)
+
+
+def with_release(code: str) -> str:
+    return f"{code} {_RELEASE}{igdoe.__version__}".lstrip()
+
+
+def warn_of_other_releases(rows: Iterable[Row]) -> None:
+    counts = Counter((row.algorithm, row.release) for row in rows)
+    for (algorithm, release), count in counts.items():
+        if release not in (None, igdoe.__version__):
+            runs = "1 run" if count == 1 else f"{count} runs"
+            warnings.warn(
+                f"{runs} of {algorithm} came from igdoe {release}, and it may differ in this "
+                f"release, {igdoe.__version__}; for current figures, bench into a new file",
+                stacklevel=4,
+            )
 
 
 _TEXT = {field.name for field in fields(Row) if field.type is str}

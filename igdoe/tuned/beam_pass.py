@@ -6,7 +6,6 @@ reversed problem, so both sides share all code: `near` is the side that grows, `
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ from igdoe.tuned.guide import Guide
 SHORTLIST = 3  # children that are worked out exactly, for each one that is kept
 MOST_CANDIDATES = 1000  # jobs tried at one level, so that a pass is linear in huge n
 _BLOCK_CELLS = 600_000  # keeps the screening within the processor's cache
+_NEVER = np.float32(1e30)  # the score of a job that is not free
 _MEMORY_BYTES = 280 * 2**20
 
 
@@ -31,12 +31,6 @@ class Side(NamedTuple):
 
     def take(self, nodes: Array) -> "Side":
         return Side(self.front.take(nodes, axis=1), self.idle.take(nodes, axis=1))
-
-
-@dataclass(frozen=True)
-class Outcome:
-    solution: Solution | None  # None if every node reached the upper bound
-    exhaustive: bool  # no node was dropped, so nothing is better than the solution or the bound
 
 
 def widest(run: Run) -> int:
@@ -57,7 +51,6 @@ class Beam:
         near, far: the two sides of every node. They swap after each level.
         jobs, free: the jobs that some node has yet to place, and which node has which.
         history: for each level so far, each node's parent and the job that it added.
-        exhaustive: whether no node has been dropped, other than for its bound.
     """
 
     def __init__(self, ticks: Array) -> None:
@@ -71,9 +64,8 @@ class Beam:
         self.near = self.far = Side(np.zeros_like(self.work), np.zeros_like(self.work))
         # The jobs that some node has yet to place, in a fair order in case the pass is cut short.
         self.jobs = palmer_order(ticks)
-        self.free = np.ones((1, len(ticks)), bool)  # [node, index into jobs]
+        self.free = np.ones((1, len(self.jobs)), bool)  # [node, index into jobs]
         self.history: list[tuple[Array, Array]] = []  # by level: each node's parent and job
-        self.exhaustive = True
 
     def __len__(self) -> int:
         return len(self.free)
@@ -102,7 +94,6 @@ class Beam:
         else:
             so_far = base + guide.bound_weight * self._scaled(loads.max(axis=0))
             parents, columns = self._shortlist(front, so_far, slopes, rewards, width, stop)
-            self.exhaustive = False
 
         # The children, exactly: equation 4, one machine at a time.
         before = self.near.front.take(parents, axis=1)
@@ -122,7 +113,7 @@ class Beam:
             scores += np.einsum("iw,iw->w", slopes.take(parents, axis=1), self._scaled(waits))
             scores += guide.buffer_cost(self._scaled(ends))
             kept = kept[_lowest(scores[kept], width)]
-            self.exhaustive = False
+        kept = kept[np.argsort(parents[kept], kind="stable")]  # so that siblings stand together
         parents, columns = parents[kept], columns[kept]
         idle = self.near.idle.take(parents, axis=1) + waits.take(kept, axis=1)
         self.near, self.far = self.far.take(parents), Side(ends.take(kept, axis=1), idle)
@@ -145,35 +136,39 @@ class Beam:
     ) -> tuple[Array, Array]:
         """The most promising (node, job) pairs, judged by the weighted idle time alone.
 
-        With `before[i]` the job's time on the machines before i, it starts on machine i at
-        `before[i] + running maximum of (front - before)`: one `maximum` per machine.
+        Siblings differ only on the far side. So each family is screened once, and only its best
+        jobs are then scored for each of its nodes.
         """
         stride = math.ceil(len(self.jobs) / MOST_CANDIDATES)
         tried = slice(len(self.history) % stride, None, stride)
         if stride > 1 and not self.free[:, tried].any():
             tried = slice(None)
-        times = self._scaled(self.times.take(self.jobs[tried], axis=1))
-        before = np.cumsum(times, axis=0) - times
-        weights, front = slopes.mean(axis=1), front - front[0]
-        # Only a ranking is needed, so 16 bits do.
-        grain = float(max(before.max(), front.max(), 1)) / 30_000
-        before, front = (before / grain).astype(np.int16), (front / grain).astype(np.int16)
-        weights *= grain
+        parents = self.history[-1][0] if self.history else np.zeros(1, int)  # in rising order
+        eldest = np.flatnonzero(np.diff(parents, prepend=-1))
+        sizes = np.diff(eldest, append=len(parents))
 
-        scores = np.zeros((len(self), times.shape[1]), np.float32)
-        step = max(1, _BLOCK_CELLS // times.size)
-        for count, first in enumerate(range(0, len(self), step)):
-            if count % 32 == 31 and stop():  # reading the clock for every block would show
-                break
-            starts = front[:, first : first + step, None] - before[:, None, :]
-            for above, row in pairwise(starts):
-                np.maximum(above, row, out=row)
-            np.einsum("i,iwj->wj", weights, starts, out=scores[first : first + step])
-        scores += np.einsum("i,ij->j", weights, before) - rewards[tried]
-        scores += (so_far - np.einsum("i,iw->w", weights, front))[:, None]
-        np.putmask(scores, ~self.free[:, tried], np.inf)
-        parents, columns = np.divmod(_lowest(scores.ravel(), SHORTLIST * width), scores.shape[1])
-        return parents, np.arange(len(self.jobs))[tried][columns]
+        times = self._scaled(self.times.take(self.jobs[tried], axis=1))
+        costs = _weighted_idle(front.take(eldest, axis=1), times, slopes.mean(axis=1), stop)
+        costs -= rewards[tried]
+        family_best = np.minimum.reduceat(so_far, eldest)
+        costs += family_best[:, None]
+        # Siblings placed different jobs last, so what is free for any is free for one of two.
+        free = self.free[eldest, tried] | self.free[eldest + sizes - 1, tried]
+        costs += ~free * _NEVER
+        # Each pair of a family stands for several of its nodes, so fewer are needed.
+        share = min(1, 2 * len(sizes) / len(self))
+        best = _lowest(costs.ravel(), math.ceil(share * SHORTLIST * width))
+        families, columns = np.divmod(best, costs.shape[1])
+
+        # Each of those pairs, once for every node of its family.
+        pair = np.repeat(np.arange(len(best)), sizes[families])
+        first_of_pair = np.cumsum(sizes[families]) - sizes[families]
+        nodes = (eldest[families] - first_of_pair)[pair] + np.arange(len(pair))
+        columns = np.arange(len(self.jobs))[tried][columns][pair]
+        scores = (costs.ravel()[best] - family_best[families])[pair] + so_far[nodes]
+        scores[~self.free.ravel()[nodes * self.free.shape[1] + columns]] = np.inf
+        chosen = _lowest(scores, SHORTLIST * width)
+        return nodes[chosen], columns[chosen]
 
     def best_sequence(self) -> Array:
         """The node with the lowest bound. Jobs that it has yet to place go in the middle."""
@@ -186,8 +181,33 @@ class Beam:
         return np.concatenate([order[::2], middle, order[1::2][::-1]])
 
 
+def _weighted_idle(front: Array, times: Array, weights: Array, stop: Callable[[], bool]) -> Array:
+    """`[front, job]`: the idle time that the job would add, weighted by machine.
+
+    With `before[i]` the job's time on the machines before i, it starts on machine i at
+    `before[i] + running maximum of (front - before)`: one `maximum` per machine.
+    """
+    before, front = np.cumsum(times, axis=0) - times, front - front[0]
+    # Only a ranking is needed, so 16 bits do.
+    grain = float(max(before.max(), front.max(), 1)) / 30_000
+    before, front = (before / grain).astype(np.int16), (front / grain).astype(np.int16)
+    weights = weights * grain
+    idle = np.zeros((front.shape[1], times.shape[1]), np.float32)
+    step = max(1, _BLOCK_CELLS // times.size)
+    for count, first in enumerate(range(0, len(idle), step)):
+        if count % 32 == 31 and stop():  # reading the clock for every block would show
+            break
+        starts = front[:, first : first + step, None] - before[:, None, :]
+        for above, row in pairwise(starts):
+            np.maximum(above, row, out=row)
+        np.einsum("i,iwj->wj", weights, starts, out=idle[first : first + step])
+    idle += np.einsum("i,ij->j", weights, before)
+    idle -= np.einsum("i,iw->w", weights, front)[:, None]
+    return idle
+
+
 def _lowest(scores: Array, count: int) -> Array:
-    """The indices of the `count` lowest finite scores; ties go to the earliest."""
+    """The indices of the `count` lowest finite scores, in order. Ties go to the earliest."""
     few_of_many = count > 100 and len(scores) > 50 * count
     if few_of_many:  # a sample gives a cut that leaves about twice as many as are wanted
         sample, rank = scores[::13], count // 7
@@ -195,26 +215,31 @@ def _lowest(scores: Array, count: int) -> Array:
         if len(hopeful) >= count:
             return hopeful[_lowest(scores[hopeful], count)]
     cut = np.partition(scores, count - 1)[count - 1] if count < len(scores) else np.inf
-    below = np.flatnonzero(scores < cut)
-    if cut == np.inf:
-        return below
-    return np.concatenate([below, np.flatnonzero(scores == cut)[: count - len(below)]])
+    chosen = scores < cut
+    if cut < np.inf:
+        chosen[np.flatnonzero(scores == cut)[: count - np.count_nonzero(chosen)]] = True
+    return np.flatnonzero(chosen)
 
 
 def beam_pass(
-    run: Run, balance: float, width_at: Callable[[int, int], int], upper: int | None = None
-) -> Outcome:
-    """`width_at(jobs left, nodes)` gives the width of each level."""
+    run: Run,
+    guide_at: Callable[[int], Guide],
+    width_at: Callable[[int, int], int],
+    upper: int | None = None,
+) -> Solution | None:
+    """The best schedule of one pass; None if every node reached `upper`.
+
+    `guide_at(jobs left)` and `width_at(jobs left, nodes)` give each level's guide and width.
+    """
     beam = Beam(run.ticks)
     try:
         for free in range(run.jobs, 0, -1):
             if run.must_stop():
                 break
-            guide = Guide.at(balance, free - 1, run.jobs, run.machines)
-            beam.grow(guide, width_at(free, len(beam)), upper, run.must_stop)
+            beam.grow(guide_at(free - 1), width_at(free, len(beam)), upper, run.must_stop)
             if not len(beam):
-                return Outcome(None, beam.exhaustive)
+                return None
     except KeyboardInterrupt:  # it may have struck in the middle of a level
         run.stop_reason = "interrupted"
-        return Outcome(None, False)
-    return Outcome(run.evaluate(beam.best_sequence()), beam.exhaustive and not run.stop_reason)
+        return None
+    return run.evaluate(beam.best_sequence())

@@ -21,8 +21,6 @@ import numpy as np
 
 from igdoe.problem.times import Array
 
-_THIN_BUFFER = 185.0
-
 
 @dataclass(frozen=True)
 class Guide:
@@ -31,6 +29,7 @@ class Guide:
     softness: float
     bound_weight: float
     idle_weights: Array
+    thin_buffer: float
     buffer_weight: float
     work_weight: float
 
@@ -45,11 +44,14 @@ class Guide:
         fade = share ** blend(0.55, 0.38) / machines
         x = np.arange(machines) / max(1, machines - 1) - 0.5
         shape = -blend(1.65, 2.7) * x + blend(0, 3.6) * (x**2 - 1 / 12) - blend(1.8, 5.5) * x**3
+        softness = max(15, blend(60, 25)) + blend(30, 55) * free**0.5 * share ** blend(0.45, 0.2)
+        caution = 0.74 ** _few(machines)  # with few machines, the loads matter more than the rest
         return cls(
-            softness=max(15, blend(60, 25)) + blend(30, 55) * free**0.5 * share ** blend(0.45, 0.2),
-            bound_weight=0.36 * 0.12**balance,
-            idle_weights=(fade * shape).astype(np.float32),
-            buffer_weight=1.1 * fade / _THIN_BUFFER,
+            softness=caution * softness,
+            bound_weight=0.36 * 0.12**balance / caution,
+            idle_weights=(caution * fade * shape).astype(np.float32),
+            thin_buffer=185 * caution**0.4,
+            buffer_weight=1.1 / 185 * fade,
             work_weight=fade * blend(-0.08, 0.14),
         )
 
@@ -67,7 +69,7 @@ class Guide:
 
     def buffer_cost(self, front: Array) -> Array:
         lack = front[:-1] - front[1:]
-        lack += _THIN_BUFFER
+        lack += self.thin_buffer
         lack += np.abs(lack)  # twice the positive part; faster than a maximum with a scalar
         cost: Array = self.buffer_weight / 4 * np.einsum("iw,iw->w", lack, lack)
         return cost
@@ -80,4 +82,9 @@ def usual_balance(jobs: int, machines: int) -> float:
     Beyond 1000 jobs, beams are narrow and leave more idle time, so the balance falls no further.
     """
     by_shape = 1.58 * math.tanh(math.log(machines**2 / min(jobs, 1000)) / 2.4)
-    return max(-0.4, min(by_shape, 1.6 * math.log(machines / 10)))
+    return max(-0.4, min(by_shape, 1.6 * math.log(machines / 10)) - 0.2 * _few(machines))
+
+
+def _few(machines: int) -> float:
+    """1 up to 20 machines, and 0 from 40 on."""
+    return min(max(math.log2(40 / machines), 0), 1)

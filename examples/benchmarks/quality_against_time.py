@@ -27,6 +27,7 @@ for label, key in [("ig-doe", "ig-doe"), ("IG in C", "c_baseline:solve"), ("tune
 if rows[0].ub_2015:
     level = 100 * (rows[0].ub_2015 / rows[0].best_known - 1)
     ax.axhline(level, color="grey", linestyle=":", label="the 2015 bound")
-ax.set(xlabel="CPU seconds", ylabel="% above the best known", title=name)
+ax.axhline(0, color="grey", linewidth=0.8)
+ax.set(xlabel="CPU seconds", ylabel="% above the best known (version 9)", title=name)
 ax.legend()
 figure.savefig(picture, dpi=110)

@@ -17,6 +17,7 @@ def destroy(sequence, times, rng):
 
 url = f"{sys.argv[1]}/v1"
 http = requests.Session()
+http.trust_env = False  # or a proxy that the environment names would get the token
 http.headers["Authorization"] = f"Bearer {os.environ['SCOE_TOKEN']}"
 
 print(http.post(f"{url}/check", json={"source": OPERATOR}).json())

@@ -54,9 +54,7 @@ ALGORITHMS = {
     "exact": Algorithm(
         _later("igdoe.tuned.exact", "exact"), "branch and bound: it proves the optimum"
     ),
-    "beam": Algorithm(
-        _later("igdoe.tuned.beam", "beam"), "the beam search of tuned, alone", ("workers",)
-    ),
+    "beam": Algorithm(_later("igdoe.tuned.beam", "beam"), "the beam search of tuned", ("workers",)),
     "ig-doe": Algorithm(ig_doe, "the paper's Algorithm 1: it switches operators", _ENSEMBLE),
     "ig": Algorithm(_ig, "the paper's baseline: random removal, one local move", ("d", *_LOOP)),
     "ig-rs": Algorithm(

@@ -69,7 +69,7 @@ def scripted(repeatable=False):
         if role(body) in ("summary", "short", "long"):
             return f"<think>hmm</think>{role(body)}-note-{draw}"
         if draw % 5 == 0 and not (repeatable and role(body) == "initial"):
-            return "```python\nimport os\n```"
+            return "```python\nimport os\nos.getpid()\n```"
         lines = f"(sequence, times, rng):\n    rng.random({draw % 97})\n    return "
         if "def local_search(" in prompt(body):
             return f"```python\ndef local_search{lines}sequence\n```"

@@ -163,3 +163,134 @@ class Child(Base):
         "import copy, operator, statistics",
     ),
 }
+
+
+HARMLESS |= {
+    "dataclasses": ours(
+        """
+        best = min(Move(float(rng.random()), int(job)) for job in sequence)
+        state = replace(STATE, size=STATE.size + 1)
+        state.data.append(best.job)
+        assert repr(Key(1)) == "Key(base=1)" and {Key(1): 1}[Key(base=1)] and Key(1) != Key(2)
+        assert asdict(state)["twice"] == 2 * state.size and astuple(best)[1] == best.job
+        match best:
+            case Move(_, job=job):
+                return [job]
+        """,
+        """
+from dataclasses import asdict, astuple, dataclass, field, replace
+from typing import ClassVar
+@dataclass(order=True)
+class Move:
+    cost: float
+    job: int = field(compare=False)
+@dataclass(frozen=True, slots=True)
+class Key:
+    base: int
+@dataclass
+class Sized:
+    most: ClassVar[int] = 9
+    size: int = 2
+@dataclass
+class State(Sized):
+    data: list = field(default_factory=list)
+    twice: int = field(init=False)
+    def __post_init__(self):
+        self.twice = 2 * min(self.size, self.most)
+STATE = State(3)
+""",
+    ),
+    "enumerations": ours(
+        """
+        match Mode(int(rng.integers(1, len(Mode) + 1))):
+            case Mode.FIRST:
+                return sequence[: Size.TWO]
+            case other:
+                assert other is Mode["LAST"] and other.name == "LAST"
+                return sequence[-other.value :]
+        """,
+        "from enum import Enum, IntEnum, auto\n"
+        "class Mode(Enum):\n    FIRST = auto()\n    LAST = auto()\n"
+        "class Size(IntEnum):\n    TWO = 2",
+    ),
+    "class patterns": ours(
+        """
+        match {"k": Pair(int(rng.integers(n)), times)}:
+            case {"k": Pair(int(k), np.ndarray(ndim=2))}:
+                match k:
+                    case str() | np.int64():
+                        return []
+                    case int(real=0):
+                        return [0, 1]
+                return [k]
+        """,
+        "from collections import namedtuple\nPair = namedtuple('Pair', 'a b')",
+    ),
+    "simple namespace": ours(
+        "memory.data += 1\nreturn [memory.data % n]",
+        "import types\nmemory = types.SimpleNamespace(data=0)",
+    ),
+    "abstract classes": ours(
+        "return Two[int]().pick(sequence, rng)",
+        """
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Generic, Protocol, TypedDict, TypeVar
+class Picks(Protocol):
+    def pick(self, jobs, rng): ...
+class Options(TypedDict):
+    size: int
+class Base(ABC):
+    __slots__ = ("options", "__dict__")
+    def __init__(self): self.options = Options(size=2)
+    @abstractmethod
+    def pick(self, jobs, rng): ...
+class Two(Base, Generic[TypeVar("T")]):
+    def __init__(self): Base.__init__(self)
+    @cached_property
+    def size(self): return self.options["size"]
+    def pick(self, jobs, rng): return rng.permutation(jobs)[: self.size]
+""",
+    ),
+    "logging and warnings": ours(
+        "with warnings.catch_warnings():\n    warnings.simplefilter('ignore', UserWarning)\n"
+        "    warnings.warn('odd')\nlog.debug('%d jobs', n)\nprint(n, file=sys.stderr)\n" + PICK,
+        "import logging, sys, warnings\nlog = logging.getLogger('op')\nlog.setLevel(logging.ERROR)",
+    ),
+    "float limits": ours("assert 0 < sys.float_info.epsilon < sys.maxsize\n" + PICK, "import sys"),
+    "unused imports": ours(
+        "frame: pd.DataFrame = None\n" + PICK,
+        "import os, math, pandas as pd\nfrom time import time\nfrom typing import Any, NoReturn",
+    ),
+    "optional imports": ours(
+        "return rng.permutation(sequence)[: size()]",
+        "try:\n    from no_such_package import jit\nexcept ModuleNotFoundError:\n"
+        "    def jit(f): return f\ntry:\n    from numpy import no_such_name as pick\n"
+        "except ImportError:\n    pick = min\n@jit\ndef size(): return pick(2, 3)",
+    ),
+    "rarer numpy": ours(
+        """
+        work = np.asanyarray(times).sum(axis=1)
+        score = np.abs(np.fft.irfft(np.fft.rfft(work), n)) * np.hamming(n)
+        score += np.r_[0, sliding_window_view(work, 2).var(axis=1)] + np.c_[work, work][:, 1]
+        score += rng.standard_t(3, n) + np.unique_counts(work).counts.dtype.type(1)
+        score += np.linalg.slogdet(np.eye(2)).logabsdet + len(work.view(np.uint8).tobytes())
+        score += np.random.Generator(np.random.PCG64(n)).vonmises(0, 1, n)
+        return np.argsort(score * rng.random(n))[:2]
+        """,
+        "from numpy.lib.stride_tricks import sliding_window_view",
+    ),
+    "special methods as keys": ours(
+        "cost = rng.random(n)\nworst = sorted(sequence, key=cost.__getitem__)[:3]\n"
+        "return list(filter(set(worst).__contains__, sequence))"
+    ),
+    "more of the standard library": ours(
+        "with share(SIZES[Kind.SOME]) as part:\n    assert isinstance(part, numbers.Real)\n"
+        "    return rng.permutation(sequence)[: 1 + int(part * n)]",
+        "import contextlib, enum, fractions, numbers, types\n"
+        "@enum.unique\nclass Kind(enum.StrEnum):\n    SOME = enum.auto()\n"
+        "SIZES = types.MappingProxyType({'some': 9})\n"
+        "@contextlib.contextmanager\ndef share(k):\n    yield fractions.Fraction(1, k)",
+    ),
+    "seterr": ours("old = np.seterr(all='ignore')\ntimes / 0\nnp.seterr(**old)\n" + PICK),
+}

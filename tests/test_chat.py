@@ -1,3 +1,4 @@
+import json
 import socket
 import time
 from email.utils import formatdate
@@ -6,6 +7,7 @@ import pytest
 from chat_server import chat_server, completion
 
 from sandbox.llm.client import ChatClient, ChatError
+from sandbox.llm.completions import Lost
 from sandbox.llm.extraction import extract_code, without_thinking
 
 KEY = "sk-test-0123456789"
@@ -120,8 +122,116 @@ def test_refused_fields_are_amended():
     assert last == {"model": "m", "max_completion_tokens": 50, "enable_thinking": False}
 
 
-def test_a_prompt_that_is_too_long_costs_one_candidate():
-    assert "too long" in ask(refusal(400, "maximum context length is 2048 tokens"))[0].note
+@pytest.mark.parametrize(
+    ("failure", "why"),
+    [
+        (refusal(400, "maximum context length is 2048 tokens"), "too long"),
+        (refusal(400, "Range of input length should be [1, 30720]"), "too long"),
+        (refusal(400, "prompt is too long: 210000 tokens > 200000 maximum"), "too long"),
+        (refusal(400, "The input token count (9) exceeds the maximum number allowed"), "too long"),
+        (refusal(413), "too long"),
+        (refusal(400, "Invalid prompt: temperature", code="invalid_prompt"), "content filter"),
+        (refusal(400, code="content_filter"), "content filter"),
+        (refusal(400, code="data_inspection_failed"), "content filter"),
+        (refusal(403, "Your input was flagged"), "content filter"),
+    ],
+)
+def test_a_prompt_that_the_server_will_not_take_costs_one_candidate(failure, why):
+    reply, server, _ = ask(failure)
+    assert (type(reply), why in reply.note, len(server.bodies)) == (Lost, True, 1)
+
+
+@pytest.mark.parametrize(
+    ("usage", "counted"),
+    [
+        ({"prompt_tokens": 100, "completion_tokens": 10, "total_tokens": 1700}, 1600),
+        ({"prompt_tokens": 100, "total_tokens": 1700}, 1600),
+        ({"prompt_tokens": 100, "completion_tokens": 10, "total_tokens": 0}, 10),
+        ({"prompt_tokens": 100, "completion_tokens": 10, "total_tokens": None}, 10),
+    ],
+)
+def test_thinking_tokens_are_counted(usage, counted):
+    reply = ask({**completion("hi"), "usage": usage})[0]
+    assert (reply.prompt_tokens, reply.completion_tokens, reply.estimated) == (100, counted, False)
+
+
+def finished(reason):
+    answer = completion("half an ans")
+    answer["choices"][0]["finish_reason"] = reason
+    return answer
+
+
+@pytest.mark.parametrize("reason", ["error", "insufficient_system_resource"])
+def test_a_failure_at_status_200_is_retried_and_its_tokens_count(reason):
+    reply = ask(finished(reason), "hi")[0]
+    assert (reply.text, reply.prompt_tokens, reply.completion_tokens) == ("hi", 200, 20)
+    assert isinstance(ask(finished(reason))[0], ChatError)
+
+
+def test_a_402_that_names_a_wait_passes():
+    reply, _, waits = ask(refusal(402, headers={"Retry-After": "3"}), "hi")
+    assert (reply.text, waits) == ("hi", [3])
+
+
+def test_a_refusal_is_reported_as_one():
+    reply = ask(completion(None, refusal="I will not."))[0]
+    assert (reply.text, reply.note) == ("", "the model refused: I will not.")
+    assert "content filter" in ask(finished("content_filter"))[0].note
+
+
+@pytest.mark.parametrize(
+    "complaint",
+    [
+        "This model's maximum context length is 4096 tokens. However, you requested 4000 output "
+        "tokens and your prompt contains 900 input tokens",
+        "'max_tokens' or 'max_completion_tokens' is too large: 4000. This model's maximum context "
+        "length is 4096 tokens",
+    ],
+)
+def test_a_cap_that_does_not_fit_is_dropped_for_that_request_alone(complaint):
+    def answer(body, _):
+        return refusal(400, complaint) if body["messages"] and len(body) > 3 else "hi"
+
+    with chat_server(answer) as server:
+        client = ChatClient(server.url, "m", max_reply_tokens=4000)
+        for messages in ([{"role": "user", "content": "long"}], []):
+            assert client.complete(messages, 1, Waits()).text == "hi"
+    assert [body.get("max_tokens") for body in server.bodies] == [4000, None, 4000]
+
+
+def test_a_complaint_that_no_amendment_ends_stops():
+    error, server, _ = ask(
+        refusal(400, "temperature and max_completion_tokens"), max_reply_tokens=5
+    )
+    assert (type(error), len(server.bodies)) == (ChatError, 3)
+
+
+def events(*chunks, ending="data: [DONE]\n\n"):
+    lines = "".join(f"data: {json.dumps(chunk)}\n\n" for chunk in chunks)
+    return stream(f": waiting\n\n{lines}{ending}".encode(), 1, 0)
+
+
+def test_a_model_that_only_streams():
+    deltas = [{"reasoning_content": "hm", "content": None}, {"content": "h"}, {"content": "i"}]
+    chunks = [{"choices": [{"delta": delta}]} for delta in deltas]
+    reply, server, waits = ask(
+        refusal(400, "This model only support stream mode, please enable the stream parameter"),
+        events(*chunks[:2], ending=""),  # it breaks off
+        events(*chunks, {"choices": [], "usage": {"prompt_tokens": 7, "completion_tokens": 3}}),
+    )
+    assert (reply.text, reply.completion_tokens, len(waits)) == ("hi", 3, 1)
+    assert [body.get("stream") for body in server.bodies] == [None, True, True]
+
+
+@pytest.mark.parametrize("variable", ["http_proxy", "all_proxy"])
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost"])
+def test_loopback_goes_direct(monkeypatch, variable, host):
+    with chat_server(lambda *_: "proxy") as proxy, chat_server(lambda *_: "direct") as server:
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv(variable, proxy.url.removesuffix("/v1"))
+        client = ChatClient(server.url.replace("127.0.0.1", host), "m", KEY, retries=0)
+        assert client.complete([], 1, Waits()).text == "direct"
 
 
 def stream(chunk, count, pause, ending=b""):
@@ -171,6 +281,11 @@ def test_no_server():
         f"maybe\ndef destroy(): pass\n</think>\n{CODE}",
         f"<think>\n```python\n{CODE}```\n</think>See above.",
         f"Old:\n```python\ndef destroy(): pass\n```\nNew:\n```python\n{CODE}```",
+        f'``` python title="x.py"\n{CODE}```',
+        f"````python\n{CODE}`````\nDone.",
+        f"Here it is: ```python\n{CODE.rstrip()}```",
+        f"Use ``` fences, or ~~~.\n\n```python\n{CODE}```",
+        "> ```python\n> " + CODE.replace("\n", "\n> ") + "```",
         f"```python\n{CODE}```\nOr:\n```python\ndef destroy(sequence, ",
     ],
 )
@@ -182,3 +297,23 @@ def test_helpers_in_earlier_blocks_are_kept():
     reply = f"```python\nimport math\n```\nthen\n```python\n{CODE}```"
     assert extract_code(reply) == f"import math\n\n{CODE}"
     assert without_thinking("so</think> answer <think>more") == "answer"
+
+
+@pytest.mark.parametrize("inside", ["# ~~~~", "# ```", '"""\n    ```\n    x\n    ```\n    """'])
+def test_only_a_true_closing_fence_ends_a_block(inside):
+    code = CODE.replace("    return", f"    {inside}\n    return")
+    assert extract_code(f"```python\n{code}```\nThat is all.") == code
+
+
+@pytest.mark.parametrize(
+    "earlier",
+    [
+        "import numpy as np\ndef destroy(): pass",
+        "import numpy as np\nprint(1)",
+        "import numpy as np\ndef f(:",
+    ],
+)
+def test_the_imports_of_an_earlier_block_are_kept(earlier):
+    future = "from __future__ import annotations"
+    reply = f"```python\n{earlier}\n```\nBetter:\n```python\n{future}\n{CODE}```"
+    assert extract_code(reply) == f"{future}\n\nimport numpy as np\n\n{CODE}"

@@ -6,7 +6,7 @@ import threading
 from contextlib import contextmanager
 
 import pytest
-from helpers import children, linux_only, start, wait_for
+from helpers import RANDOM_TWO, children, linux_only, start, wait_for
 
 from igdoe.study.rows import read_rows
 from sandbox import Sandbox
@@ -25,7 +25,9 @@ def cluster(tmp_path):
     common = [*LOCAL, "--scheduler-file", file]
     processes = [start("-m", "dask", "scheduler", *common, "--port", 0, **QUIET)]
     options = ["--nthreads", 1, "--no-nanny", "--local-directory", tmp_path]
-    processes += [start("-m", "dask", "worker", *common, *options, **QUIET) for _ in range(2)]
+    (tmp_path / "random.py").write_text("raise SystemExit('this is not the module random')")
+    worker = ["-P", "-m", "dask", "worker", *common, *options]  # as the command `dask` starts
+    processes += [start(*worker, cwd=tmp_path, **QUIET) for _ in range(2)]
 
     @contextmanager
     def one_worker_killed():
@@ -71,3 +73,25 @@ def test_coeval_gives_the_local_scores(cluster, box):
         scores = remote.evaluate(*arguments, runs=3, max_iterations=20)
     assert scores == box.evaluate(*arguments, runs=3, max_iterations=20)
     assert [score.valid for score in scores] == [True] * 4 + [False]
+
+
+@pytest.mark.parametrize("command", ["igdoe bench ta001", "sandbox evaluate table1.py"])
+def test_with_no_worker_it_says_what_it_waits_for(tmp_path, command):
+    file = tmp_path / "scheduler.json"
+    (tmp_path / "table1.py").write_text(RANDOM_TWO)
+    processes = [
+        start("-m", "dask", "scheduler", *LOCAL, "--scheduler-file", file, "--port", 0, **QUIET)
+    ]
+    try:
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        processes.append(start("-m", *command.split(), "--scheduler", address, cwd=tmp_path))
+        watchdog = threading.Timer(30, processes[1].kill)
+        watchdog.start()
+        said = next(line for line in processes[1].stderr if "Dask" in line)
+        watchdog.cancel()
+        assert said == f"No Dask worker is connected; waiting. Start one: dask worker {address}\n"
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()

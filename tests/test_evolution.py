@@ -64,7 +64,7 @@ def test_a_stage_of_the_papers_size(evolve, tmp_path):
         return chats[key]["reply"]["text"].partition("</think>")[2]
 
     assert candidates["s1_seed"]["source"].strip() in asked("s1_g0_initial/0")
-    assert all(word in asked("s1_g0_initial/0") for word in ("Vectorise", "argpartition", "heapq"))
+    assert all(word in asked("s1_g0_initial/0") for word in ("Vectorise", "SciPy", "heapq"))
     for g, k in product((1, 2, 3), range(10)):
         worse, better = candidates[f"s1_g{g}_crossover_{k + 1}"]["parents"]
         assert fitness(worse) > fitness(better)
@@ -130,10 +130,50 @@ def test_variants_of_one_stage(evolve, tmp_path, options, files, function):
 
 
 def test_a_model_that_writes_no_valid_code(evolve, tmp_path):
-    status, out, _, _ = evolve("--max-operators", 1, answer=lambda *_: "I cannot do that.")
-    assert (status, list(ensemble(tmp_path))) == (0, ["o0_s1_seed.py"])
+    status, out, err, _ = evolve("--max-operators", 1, answer=lambda *_: "I cannot do that.")
+    assert "no valid candidate" in err
+    assert (status, list(ensemble(tmp_path))) == (1, ["o0_s1_seed.py"])
     assert len(journal(tmp_path, "candidate")) == 11
     assert "No candidate was valid" in out and "syntax" in out
+
+
+def refusing(message, when):
+    otherwise = scripted()
+    return lambda body, _: (400, {"error": message}, {}) if when(body) else otherwise(body, _)
+
+
+def test_a_flagged_prompt_costs_its_candidates_and_is_not_sent_again(evolve, tmp_path):
+    options = ["--max-operators", 1, "--evaluations", 20, "--population", 10]
+    answer = refusing("invalid_prompt", lambda body: role(body) == "mutation")
+    status, out, _, bodies = evolve(*options, answer=answer)
+    assert (status, sum(role(body) == "mutation" for body in bodies)) == (0, 5)
+    assert "content filter refused the prompt" in out
+    assert evolve(*options, answer=answer)[3] == []
+
+
+@pytest.mark.parametrize("message", ["invalid_prompt", "prompt is too long"])
+def test_a_server_that_takes_no_prompt_stops_the_run_and_nothing_is_kept(evolve, tmp_path, message):
+    options = ["--max-operators", 1, "--initial", 9, "--concurrency", 1]
+    status, _, err, bodies = evolve(*options, answer=refusing(message, lambda _: True))
+    assert (status, len(bodies), message in err, journal(tmp_path, "chat")) == (2, 5, True, [])
+    status, _, _, bodies = evolve(*options)
+    assert (status, sum(role(body) == "initial" for body in bodies)) == (0, 9)
+
+
+@pytest.mark.parametrize(("message", "again"), [("invalid_prompt", 1), ("prompt is too long", 6)])
+def test_several_lost_in_a_row_stop_a_run_that_was_going_well(evolve, message, again):
+    options = ["--max-operators", 1, "--evaluations", 15, "--initial", 8, "--population", 6]
+    options += ["--concurrency", 1]
+    status, _, err, _ = evolve(*options, answer=refusing(message, lambda b: role(b) == "short"))
+    assert (status, "prompt after prompt was lost" in err) == (2, True)
+    status, _, _, bodies = evolve(*options)
+    assert (status, sum(role(body) == "short" for body in bodies)) == (0, again)
+
+
+def test_a_cap_counts_thinking_tokens(evolve):
+    usage = {"prompt_tokens": 100, "completion_tokens": 10, "total_tokens": 6000}
+    answer = {"choices": [{"message": {"content": RANDOM_TWO}}], "usage": usage}
+    assert len(evolve("--max-tokens", 10_000, "--concurrency", 1, answer=lambda *_: answer)[3]) == 2
 
 
 def test_identical_code_is_run_once(evolve, tmp_path):

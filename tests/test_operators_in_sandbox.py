@@ -77,9 +77,11 @@ def test_solve_names_the_faulty_operator(box):
 
 def test_the_check_command(scoe_cli, tmp_path):
     (tmp_path / "good.py").write_bytes(RANDOM_TWO.replace("\n", "\r\n").encode("utf-8-sig"))
-    (tmp_path / "bad.py").write_text("\nimport socket\n")
+    (tmp_path / "bad.py").write_text("\nimport time\ntime.time()\n")
     assert scoe_cli("check", tmp_path / "good.py")[0] == 0
     status, out, _ = scoe_cli("check", tmp_path / "bad.py", "--json")
     assert (status, json.loads(out)["kind"]) == (1, "forbidden")
-    assert json.loads(out)["message"] == "bad: line 2: the module 'socket' is not allowed"
+    assert json.loads(out)["message"] == (
+        "bad: line 2: the module 'time' is not allowed; count calls instead, so that runs repeat"
+    )
     assert scoe_cli("check", tmp_path / "absent.py")[0] == 2

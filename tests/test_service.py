@@ -44,7 +44,7 @@ def service():
 def test_eight_clients_at_once(service, box):
     def client(k):
         source = ours(f"return rng.permutation(sequence)[:{k % 6 + 1}]")
-        faulty = ours(["while True: pass", "import os", "return 1", "np.ones(10**11)"][k % 4])
+        faulty = ours(["while True: pass", "open(1)", "return 1", "np.ones(10**11)"][k % 4])
         kind = ["timeout", "forbidden", "bad return", "memory"][k % 4]
         assert service.call("POST", "check", json={"source": faulty})[1]["kind"] == kind
         assert service.call("POST", "evaluations", data=b"{" * (k + 1))[0] == 400
@@ -62,7 +62,9 @@ def test_refusals(service):
     assert service.url.startswith("http://127.0.0.1:")
     assert service.call("POST", "check", token="wrong", json={"source": RANDOM_TWO})[0] == 401
     assert service.call("GET", "evaluations/none")[0] == service.call("PUT", "check")[0] == 404
-    assert service.call("POST", "check", data=b" " * 3 * 2**20)[0] == 413
+    megabyte = b" " * 2**20
+    for body in (megabyte * 3, megabyte * 9, megabyte * 60, iter([megabyte] * 9)):
+        assert service.call("POST", "check", data=body)[0] == 413
     path = str(ROOT / "examples/candidates/random_two.py")
     assert service.call("POST", "check", json={"source": path})[1]["kind"] == "syntax"
     for change, message in [

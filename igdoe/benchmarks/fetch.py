@@ -11,6 +11,7 @@ from igdoe.errors import InputError
 from igdoe.reading.options import ReadOptions
 from igdoe.reading.readers import read_content
 from igdoe.support.files import write_atomically
+from igdoe.support.network import proxies_for
 
 _GITHUB = "https://raw.githubusercontent.com"
 SOURCES = {
@@ -67,7 +68,7 @@ def _get(url: str) -> bytes:
         time.sleep(attempt / 2)
         deadline, content = time.monotonic() + _SECONDS_PER_FILE, b""
         try:
-            with requests.get(url, stream=True, timeout=30) as response:
+            with requests.get(url, stream=True, timeout=30, proxies=proxies_for(url)) as response:
                 if response.ok:
                     for chunk in response.iter_content(2**14):
                         content += chunk

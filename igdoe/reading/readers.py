@@ -1,6 +1,9 @@
 """One path for every source: to cells, and from there to an instance."""
 
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +29,19 @@ _MODEL_DATA = {
 }
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """The collector would walk every cell again and again: a third of a large file's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collections()
 def read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or encrypted Excel file; save it as xlsx or CSV")

@@ -1,5 +1,7 @@
 """Running trusted tasks on a Dask cluster (the `cluster` extra)."""
 
+import sys
+import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future  # Dask's futures have its interface
 from contextlib import suppress
@@ -8,6 +10,8 @@ from typing import Generic
 from igdoe.errors import InputError
 from igdoe.support.checks import import_extra
 from igdoe.support.processes import Outcome, Task
+
+_POLL_SECONDS, _ROLL_CALL_SECONDS = 0.05, 2
 
 
 class Cluster:
@@ -19,9 +23,21 @@ class Cluster:
             self._client = self._distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        self._address, self._had_workers, self._next_roll_call = address, True, 0.0
+
+    def _say_if_no_worker(self) -> None:
+        """Waiting is right, since workers may be in a queue; but say what for."""
+        if time.monotonic() < self._next_roll_call:
+            return
+        self._next_roll_call = time.monotonic() + _ROLL_CALL_SECONDS
+        had_workers, self._had_workers = self._had_workers, bool(self._client.nthreads())
+        if had_workers and not self._had_workers:
+            advice = f"dask worker {self._address}"
+            print(f"No Dask worker is connected; waiting. Start one: {advice}", file=sys.stderr)
 
     def threads(self) -> int:
         """How many tasks the cluster runs at once. Waits for its first worker."""
+        self._say_if_no_worker()
         self._client.wait_for_workers(1)
         return int(sum(self._client.nthreads().values()))
 
@@ -30,7 +46,12 @@ class Cluster:
     ) -> Generator[tuple[Task, Outcome | Exception], None, None]:
         """Yield each task with its outcome as it finishes."""
         futures = {self._submit(function, task): task for task in tasks}
-        for future in self._distributed.as_completed(futures, loop=self._client.loop):
+        finished = self._distributed.as_completed(futures, loop=self._client.loop)
+        for _ in futures:
+            while not finished.has_ready():
+                self._say_if_no_worker()
+                time.sleep(_POLL_SECONDS)
+            future = next(finished)
             yield futures[future], self._outcome(future)
 
     def call(
@@ -39,6 +60,7 @@ class Cluster:
         """Wait for one task; None if it was cancelled first."""
         future = self._submit(function, task)
         while not cancelled():
+            self._say_if_no_worker()
             with suppress(TimeoutError):
                 return self._outcome(future, timeout=0.25)
         future.cancel()

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import sys
 from dataclasses import fields
 from pathlib import Path
 
@@ -95,6 +96,9 @@ def _evolve(arguments: argparse.Namespace) -> int:
     model = Model(_client(arguments), overrides, _spending(arguments), arguments.concurrency)
     with open_sandbox(arguments) as sandbox:
         print(campaign.evolve(sandbox, model))
+    if campaign.wrote_nothing_valid:
+        print("scoe: the model wrote no valid candidate; the report says why", file=sys.stderr)
+        return 1
     return 0
 
 

@@ -11,8 +11,9 @@ from igdoe import InputError
 from igdoe.support.arguments import Commands, add_command
 from igdoe.support.checks import import_extra
 from sandbox.cli.common import add_sandbox_options, open_sandbox
-from sandbox.service.app import MAX_BODY_BYTES, Service
+from sandbox.service.app import Service
 from sandbox.service.jobs import Jobs
+from sandbox.service.server import listen
 
 _HOST = "127.0.0.1"
 
@@ -27,25 +28,18 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    waitress = import_extra("waitress", "serve")
+    import_extra("waitress", "serve")
     if not 0 <= arguments.port < 2**16:
         raise InputError(f"--port must be from 0 to 65535; got {arguments.port}")
     token = os.environ.get("SCOE_TOKEN") or secrets.token_urlsafe(24)
     with open_sandbox(arguments) as sandbox, closing(Jobs(sandbox)) as jobs:
         try:
-            server = waitress.create_server(
-                Service(sandbox, jobs, token),
-                host=_HOST,
-                port=arguments.port,
-                threads=16,
-                # Slightly too large a body gets our JSON refusal; a huge one is never read.
-                max_request_body_size=4 * MAX_BODY_BYTES,
-            )
+            port, serve = listen(Service(sandbox, jobs, token), _HOST, arguments.port)
         except OSError as error:
             raise InputError(f"cannot listen on port {arguments.port}: {error.strerror}") from None
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-        print(f"Listening on http://{_HOST}:{server.effective_port}", flush=True)
+        print(f"Listening on http://{_HOST}:{port}", flush=True)
         if not os.environ.get("SCOE_TOKEN"):
             print(f"Token: {token}", flush=True)
-        server.run()  # until Ctrl-C or SIGTERM
+        serve()
     return 0

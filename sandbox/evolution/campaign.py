@@ -41,7 +41,7 @@ class Campaign:
     def __init__(self, settings: Settings, folder: Path) -> None:
         self._settings, self._folder = settings, folder
         self._training: list[igdoe.Instance] = []
-        self.has_ensemble = False
+        self.has_ensemble = self.wrote_nothing_valid = False
 
     def evolve(self, sandbox: Sandbox, model: Model) -> str:
         settings, client = self._settings, model.client
@@ -92,6 +92,7 @@ class Campaign:
             text = "# SCOE run\n\n" + report(scoe, ending, usage(), "markdown")
             write_atomically(self._folder / "report.md", text.encode())
         self.has_ensemble = bool(scoe.ensemble)
+        self.wrote_nothing_valid = scoe.wrote_nothing_valid()
         where = f"The ensemble is in {self._folder / 'ensemble'}."
         last_line = where if self.has_ensemble else "No stage has been completed."
         return f"{report(scoe, ending, usage(), 'text')}\n{last_line}"

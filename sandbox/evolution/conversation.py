@@ -7,8 +7,13 @@ from dataclasses import asdict, dataclass
 
 from tqdm import tqdm
 
+from sandbox.evolution.coeval import Record
 from sandbox.evolution.journal import Section
-from sandbox.llm.client import ChatClient, Messages, Reply
+from sandbox.llm.client import ChatClient, ChatError
+from sandbox.llm.completions import Lost, Messages, Reply
+from sandbox.llm.triage import TOO_LONG
+
+_MOST_LOST_IN_A_ROW = 5
 
 
 class CapReachedError(Exception):
@@ -36,6 +41,7 @@ class Conversation:
     ) -> None:
         self._client, self._chats = client, chats
         self._spending, self._concurrency = spending, concurrency
+        self._lost_in_a_row: list[Messages] = []
 
     def tokens(self) -> tuple[int, int]:
         replies = [record["reply"] for record in list(self._chats.records.values())]
@@ -61,6 +67,7 @@ class Conversation:
         )
         abort = threading.Event()
         errors: list[Exception] = []
+        lost: dict[str, Record] = {}  # written only once it is clear that the run goes on
 
         def work() -> None:
             while not abort.is_set():
@@ -71,9 +78,17 @@ class Conversation:
                 try:
                     self._check_caps()
                     reply = self._client.complete(messages, temperature, abort)
-                    record = {"messages": messages, "temperature": temperature}
-                    self._chats[key] = {**record, "reply": asdict(reply)}
+                    record: Record = {"messages": messages, "temperature": temperature}
+                    record["reply"] = asdict(reply)
                     bar.update()
+                    if isinstance(reply, Lost):
+                        lost[key] = record
+                        self._lost_in_a_row.append(messages)
+                        if self._keeps_losing():
+                            abort.set()
+                    else:
+                        self._chats[key] = record
+                        self._lost_in_a_row.clear()
                 except Exception as error:
                     errors.append(error)
                     abort.set()
@@ -91,7 +106,30 @@ class Conversation:
                 abort.set()
         if errors:
             raise errors[0]
+        self._settle(lost, gave_up=bool(waiting) or self._keeps_losing())
         return [Reply(**self._chats.records[key]["reply"]) for key in keys]
+
+    def _keeps_losing(self) -> bool:
+        """Once the model has answered, copies of one prompt count as one."""
+        prompts = list(self._lost_in_a_row)
+        count = len(set(map(str, prompts))) if self._chats.records else len(prompts)
+        return count >= _MOST_LOST_IN_A_ROW
+
+    def _settle(self, lost: dict[str, Record], gave_up: bool) -> None:
+        """Journal the lost prompts, or stop so that a corrected rerun sends them again."""
+        if not lost:
+            return
+        why = list(lost.values())[-1]["reply"]["note"]
+        too_long, has_answered = why.startswith(TOO_LONG), bool(self._chats.records)
+        # Nothing corrects a filter, so there a resume moves on to the next prompts.
+        if has_answered and not (gave_up and too_long):
+            for key, record in lost.items():
+                self._chats[key] = record
+        if gave_up or not has_answered:
+            advice = "with a longer context on the server, " if too_long else ""
+            raise ChatError(
+                f"prompt after prompt was lost: {why}; {advice}the same command resumes"
+            )
 
     def _check_caps(self) -> None:
         caps, tokens = self._spending, self.tokens()

@@ -6,7 +6,7 @@ from itertools import combinations
 from sandbox.evolution.conversation import Conversation
 from sandbox.evolution.settings import Settings
 from sandbox.evolution.stages import Individual, Scoe, Scored, Stage, fitness, select_top
-from sandbox.llm.client import Messages
+from sandbox.llm.completions import Messages
 from sandbox.llm.extraction import extract_code, without_thinking
 from sandbox.llm.templates import Prompts
 
@@ -111,7 +111,8 @@ class CoReEvo:
         return [
             Individual(
                 f"{step}_{k + 1}",
-                extract_code(reply.text, self._settings.function),
+                self._scoe.source_of(f"{step}_{k + 1}")
+                or extract_code(reply.text, self._settings.function),
                 origin,
                 tuple(parent.name for parent in parents[k]) if parents else (),
                 reply.note,

@@ -54,7 +54,7 @@ def _tables(scoe: Scoe) -> list[Table]:
     for stage in scoe.stages:
         for individual, score in stage.tried + stage.finalists:
             if score.fault:
-                reasons[score.fault.kind, individual.note or _gist(score.fault.message)] += 1
+                reasons[score.fault.kind, individual.note[:150] or _gist(score.fault.message)] += 1
     invalid: list[list[Cell]] = [[count, *reason] for reason, count in reasons.most_common(10)]
     header = ["stage", "candidates", "valid", "best", "ARPD", "its calls", "appended"]
     return [
@@ -70,13 +70,12 @@ def _tables(scoe: Scoe) -> list[Table]:
 
 def _gist(message: str) -> str:
     """Without the operator's name and line, so that like faults are counted together."""
-    return re.sub(r"^operator '[^']*' |^\S+: |(?: on )?line \d+(?:: )?", " ", message).strip()[:110]
+    return re.sub(r"^operator '[^']*' |^\S+: |(?: on )?line \d+(?:: )?", " ", message).strip()[:150]
 
 
 def _warnings(scoe: Scoe) -> list[str]:
     warnings = []
-    written = [score for stage in scoe.stages for i, score in stage.tried if i.origin != "seed"]
-    if written and not any(score.valid for score in written):
+    if scoe.wrote_nothing_valid():
         warnings.append(
             "No candidate was valid, other than a seed operator. See the reasons above."
         )

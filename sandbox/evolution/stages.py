@@ -91,6 +91,16 @@ class Scoe:
         stage.tried += scored
         return scored
 
+    def source_of(self, name: str) -> str | None:
+        """As an earlier attempt read it, whose release may have read replies differently."""
+        record = self._journal.candidates.get(name)
+        return str(record["source"]) if record else None
+
+    def wrote_nothing_valid(self) -> bool:
+        """Whether there were candidates besides the seed operator, and all were invalid."""
+        written = [score for s in self.stages for each, score in s.tried if each.origin != "seed"]
+        return bool(written) and not any(written)
+
     def codes(self, individual: Individual) -> Candidate:
         if self.settings.variant != "no-stages":
             return (Code(individual.name, individual.source),)

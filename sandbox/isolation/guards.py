@@ -1,77 +1,110 @@
-"""The first wall, at run time: the builtins, modules and attribute guards that code is given."""
+"""The first wall, at run time: the one rule by which code reaches an attribute.
+
+It may read the names in `allowed.ATTRIBUTES` on anything. On its own classes, objects and
+functions, it may read and write whatever they do not get from ours. Every way to an attribute
+goes through this rule, and classes may only extend ours where that leaves the rule sound.
+"""
 
 import builtins
-import copy
-import importlib
-import random
+import collections
 import string
-import sys
-from collections import Counter, OrderedDict, defaultdict, deque
+import typing
+from abc import ABC
 from collections.abc import Callable
-from functools import partial, reduce
+from enum import Enum, EnumType
+from functools import partial
 from types import FunctionType, SimpleNamespace
-from typing import NoReturn, cast
-
-import numpy as np
+from typing import cast
 
 from sandbox.isolation import allowed
-from sandbox.isolation.messages import MAX_OUTPUT_CHARACTERS
+from sandbox.isolation.advice import refusal
 from sandbox.isolation.policy import is_dunder
 
 OWN_MODULE = "<operator>"  # the `__module__` of classes and functions that an operator defines
 _MISSING = object()
+# None of these forwards attributes (as `super` does) or copies them (as `np.vectorize` does).
+_BASES = (
+    *(object, int, float, complex, str, list, tuple, dict, set, frozenset, property, ABC),
+    *(getattr(collections, name) for name in ("Counter", "OrderedDict", "defaultdict", "deque")),
+    *(getattr(collections.abc, name) for name in allowed.members("collections.abc")),
+    *(typing.Generic, typing.Protocol, typing.NamedTuple, typing.TypedDict),
+)
+_SELF_MATCHING = (bool, bytearray, bytes, dict, float, frozenset, int, list, set, str, tuple)
 
 
 class ForbiddenError(Exception):
     """The code reached for something that is not on the allow-list."""
 
 
-class _Module(SimpleNamespace):
+class Namespace(SimpleNamespace):
     """The allowed names of a module. Real modules lead to `sys`."""
 
 
-def _is_own(kind: type) -> bool:
-    return getattr(kind, "__module__", None) == OWN_MODULE
+def is_class(value: object) -> bool:
+    """Unlike `isinstance`, this asks the value nothing."""
+    return issubclass(type(value), type)
 
 
-def _may_use(target: object, name: str) -> bool:
-    """Whether `target` is the code's own, and `name` is nothing that it inherits from ours."""
+def is_own(kind: object) -> bool:
+    return is_class(kind) and vars(kind).get("__module__") == OWN_MODULE
+
+
+def _is_own_attribute(target: object, name: str) -> bool:
+    """Whether `target` is the code's own, and `name` is nothing that it gets from ours."""
     if is_dunder(name):
         return False
     if type(target) is FunctionType:
-        return target.__globals__.get("__name__") == OWN_MODULE
+        return bool(target.__globals__.get("__name__") == OWN_MODULE)
     if type(target) is super:
-        kinds = target.__self_class__.__mro__  # type: ignore[attr-defined]
+        kinds = getattr(target.__self_class__, "__mro__", (super,))  # type: ignore[attr-defined]
+    elif is_class(target):  # a class also has the attributes of its metaclass, such as `register`
+        kinds = cast(type, target).__mro__ + type(target).__mro__
     else:
-        kinds = (target if isinstance(target, type) else type(target)).__mro__
-    if isinstance(target, type) and hasattr(type, name):
+        kinds = type(target).__mro__
+    if Enum in kinds and name.startswith("_") and name.endswith("_"):  # an enumeration's workings
         return False
-    return _is_own(kinds[0]) and all(_is_own(kind) for kind in kinds if name in vars(kind))
+    return is_own(kinds[0]) and all(is_own(kind) for kind in kinds if name in vars(kind))
+
+
+def _may_read(target: object, name: str) -> bool:
+    if name == "__init__":  # for super().__init__() and Base.__init__(self)
+        return is_own(target.__self_class__ if type(target) is super else target)  # type: ignore[attr-defined]
+    return (name in allowed.ATTRIBUTES and name != "format") or _is_own_attribute(target, name)
 
 
 def guarded_getattr(target: object, name: str, default: object = _MISSING) -> object:
     if type(name) is not str:  # a subclass could lie about what it equals
         raise TypeError("an attribute's name must be a string")
-    if type(target) is _Module:
+    if type(target) is Namespace:
         if name in vars(target):
             return vars(target)[name]
-        if hasattr(sys.modules[target.__name__], name):
-            raise ForbiddenError(f"{target.__name__}.{name} is not allowed")
-        if default is _MISSING:
-            raise AttributeError(f"module {target.__name__!r} has no attribute {name!r}")
-        return default
-    if name == "format" and not _may_use(target, name) and hasattr(target, name):
-        return _format if isinstance(target, type) else partial(_format, cast(str, target))
-    permitted = name in allowed.ATTRIBUTES or _may_use(target, name)
-    if permitted or (name == "__init__" and type(target) is super) or not hasattr(target, name):
+        module = target.__name__
+        if module in allowed.MODULES and name in allowed.real_names(module):
+            raise ForbiddenError(refusal(f"{module}.{name}", name))
+        missing = f"module {module!r} has no attribute {name!r}"
+    elif _may_read(target, name):
         return getattr(target, name) if default is _MISSING else getattr(target, name, default)
-    raise ForbiddenError(f"the attribute {name!r} of {type(target).__name__} is not allowed")
+    elif not hasattr(target, name):  # and it is not looked up again, for it may have appeared
+        missing = f"{type(target).__name__!r} object has no attribute {name!r}"
+    elif name == "format":
+        return _format if is_class(target) else partial(_format, cast(str, target))
+    else:
+        raise ForbiddenError(refusal(f"the attribute {name!r} of {type(target).__name__}", name))
+    if default is _MISSING:
+        raise AttributeError(missing)
+    return default
 
 
 def guarded_write(target: object, name: str) -> object:
-    if type(name) is not str or not _may_use(target, name):
-        raise ForbiddenError(f"setting {name!r} is allowed only on the code's own objects")
+    if type(name) is not str or not _is_own_attribute(target, name):
+        raise ForbiddenError(
+            f"setting {name!r} is allowed only on the code's own objects; use a variable or a dict"
+        )
     return target
+
+
+def guarded_setattr(target: object, name: str, value: object) -> None:
+    setattr(guarded_write(target, name), name, value)
 
 
 def _format(template: str, /, *values: object, **named: object) -> str:
@@ -85,111 +118,55 @@ def _format(template: str, /, *values: object, **named: object) -> str:
     return str.format(template, *values, **named)
 
 
-class _ArrayType(type):
-    def __instancecheck__(cls, value: object) -> bool:
-        return isinstance(value, np.ndarray)
-
-    def __call__(cls, *arguments: object, **named: object) -> NoReturn:
-        raise ForbiddenError("the ndarray constructor is not allowed; use np.empty or np.array")
-
-    def __getitem__(cls, parameters: object) -> type:
-        return cls
-
-
-# Stands in for np.ndarray, whose constructor can lay an array over any memory.
-_ndarray = _ArrayType("ndarray", (), {})
-_PLAIN_TYPES = {bool, int, float, complex, str, list, tuple, dict, set, frozenset, range}
-_PLAIN_TYPES |= {type(None), Counter, OrderedDict, defaultdict, deque}
+def build_class(body: Callable[[], object], name: str, *bases: object) -> object:
+    """What a class statement calls. A base that is no class would have its type called."""
+    for base in bases:
+        kind = typing.get_origin(base) or base
+        is_error = is_class(kind) and issubclass(cast(type, kind), Exception)
+        is_enumeration = issubclass(type(kind), EnumType)
+        if not (is_own(kind) or is_error or is_enumeration or any(kind is each for each in _BASES)):
+            raise ForbiddenError(
+                f"{name} may extend only its own classes, plain types and containers; "
+                "keep the other object in an attribute"
+            )
+    return builtins.__build_class__(body, name, *bases)
 
 
-def _type(value: object, *rest: object) -> type:
-    if rest:
-        raise ForbiddenError("type() may not make classes; use a class statement")
-    kind = type(value)
-    if kind in _PLAIN_TYPES or _is_own(kind) or issubclass(kind, np.number | np.bool_):
-        return kind
-    return _ndarray if isinstance(value, np.ndarray) else type(kind.__name__, (), {})
+class _Pattern(type):
+    """Matches what `kind` matches, having checked the attributes that the pattern will read."""
+
+    kind: type
+    names: tuple[str, ...]
+
+    def __instancecheck__(cls, subject: object) -> bool:
+        if not isinstance(subject, cls.kind):
+            return False
+        for name in cls.names:
+            if type(name) is not str or type(subject) is Namespace or not _may_read(subject, name):
+                raise ForbiddenError(refusal(f"the attribute {name!r} in a pattern", str(name)))
+        return True
 
 
-def _attrgetter(*paths: str) -> Callable[[object], object]:
-    def get(target: object) -> object:
-        values = tuple(reduce(guarded_getattr, path.split("."), target) for path in paths)
-        return values if len(values) > 1 else values[0]
-
-    return get
-
-
-def _seeded(make: Callable[..., object]) -> Callable[..., object]:
-    """A generator made without a seed takes one from the run, so that the run repeats."""
-    return lambda seed=None: make(random.getrandbits(32) if seed is None else seed)
-
-
-_STAND_INS = {
-    "numpy.ndarray": _ndarray,
-    "numpy.typing.NDArray": _ndarray,
-    "numpy.typing.ArrayLike": _ndarray,
-    "numpy.typing.DTypeLike": _ndarray,
-    "numpy.random.default_rng": _seeded(np.random.default_rng),
-    "numpy.random.RandomState": _seeded(np.random.RandomState),
-    "numpy.random.seed": _seeded(np.random.seed),
-    "random.Random": _seeded(random.Random),
-    "random.seed": _seeded(random.seed),
-    "copy.deepcopy": lambda value: copy.deepcopy(value),  # its memo would expose inner state
-    "operator.attrgetter": _attrgetter,
-    "functools.wraps": lambda wrapped: lambda wrapper: wrapper,
-}
+def pattern_for(kind: type, positional: int, *keywords: str) -> type:
+    """What stands for the class in `case kind(a, b, keyword=c)`."""
+    if not is_class(kind):
+        raise TypeError("called match pattern must be a class")
+    listed = getattr(kind, "__match_args__", None)
+    if listed is None and issubclass(kind, _SELF_MATCHING):  # as in `case int(k)`
+        return _Pattern(kind.__name__, (int,), {"kind": kind, "names": keywords})
+    names = tuple(listed or ())[:positional]
+    return _Pattern(
+        kind.__name__, (), {"kind": kind, "names": names + keywords, "__match_args__": names}
+    )
 
 
-def _namespace(module: str) -> _Module:
-    real = importlib.import_module(module)
-    names: dict[str, object] = {}
-    for name in allowed.MODULES[module]:
-        dotted = f"{module}.{name}"
-        if dotted in allowed.MODULES:
-            names[name] = _namespace(dotted)
-        elif name in dir(real):  # some names depend on the version
-            names[name] = _STAND_INS.get(dotted, getattr(real, name))
-    return _Module(__name__=module, **names)
+class Lazily:
+    """Its attribute `k3` is what the fourth function returns: see `Policy.visit_Match`."""
 
+    def __init__(self, *lookups: Callable[[], object]) -> None:
+        self._lookups = {f"k{index}": lookup for index, lookup in enumerate(lookups)}
 
-_MODULES = {module: _namespace(module) for module in allowed.MODULES}
-
-
-def _import(
-    name: str, scope: object = None, local: object = None, names: object = (), level: int = 0
-) -> _Module | None:
-    # NumPy's C code imports through the calling frame's builtins, with a list for `names`.
-    # It then finds the module in sys.modules, so nothing needs to be handed out.
-    if isinstance(names, list) and name in sys.modules:
-        return None
-    if name not in _MODULES:
-        raise ForbiddenError(f"the module {name!r} is not allowed")
-    return _MODULES[name if names else name.partition(".")[0]]
-
-
-class Output:
-    """What operators print: the beginning is kept, the rest is dropped."""
-
-    text = ""
-
-    def print(
-        self, *values: object, sep: str | None = None, end: str | None = None, **_: object
-    ) -> None:
-        if len(self.text) < MAX_OUTPUT_CHARACTERS:
-            line = (" " if sep is None else sep).join(map(str, values))
-            self.text = (self.text + line + ("\n" if end is None else end))[:MAX_OUTPUT_CHARACTERS]
-
-
-def restricted_globals(output: Output) -> dict[str, object]:
-    names = {name: getattr(builtins, name) for name in [*allowed.BUILTINS, "__build_class__"]}
-    names |= {
-        "__import__": _import,
-        "_getattr_": guarded_getattr,
-        "_write_": guarded_write,
-        "getattr": guarded_getattr,
-        "hasattr": hasattr,
-        "setattr": lambda target, name, value: setattr(guarded_write(target, name), name, value),
-        "print": lambda *values, **options: output.print(*values, **options),
-        "type": _type,
-    }
-    return {"__builtins__": names, "__name__": OWN_MODULE}
+    def __getattr__(self, name: str) -> object:
+        if name not in vars(self).get("_lookups", ()):
+            raise AttributeError(name)
+        return self._lookups[name]()

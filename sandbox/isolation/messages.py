@@ -66,7 +66,9 @@ class Caps:
     run_timeout: float = 600.0  # CPU seconds for a run that has no time limit
     memory_mb: int = 1024
     require_second_wall: bool = False
-    first_wall: bool = True  # off only to test the second wall alone
+    # Either is off only to test the other alone.
+    first_wall: bool = True
+    second_wall: bool = True
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ import igdoe
 from igdoe.search import seam
 from igdoe.search.seam import Array, Operator
 from igdoe.support.users_code import describe
-from sandbox.isolation.guards import ForbiddenError, Output, restricted_globals
+from sandbox.isolation.environment import Output, restricted_globals
+from sandbox.isolation.guards import ForbiddenError
 from sandbox.isolation.messages import Caps, Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.policy import compile_operator, filename_of
 
@@ -66,6 +67,8 @@ def execute(task: Task, caps: Caps, shared: memoryview) -> dict[str, object]:
     except igdoe.OperatorError as error:
         kind = "bad return" if isinstance(error, seam.BadReturnError) else _kind(error.__cause__)
         reply = {"kind": kind, "message": str(error)[:1000]}
+    except FloatingPointError:  # outside a call, so in the search's own arithmetic
+        reply = {"kind": "error", "message": "an operator left NumPy set to raise; use np.errstate"}
     except MemoryError:
         if shared[LATEST] < 0:
             raise

@@ -130,7 +130,7 @@ def _confine(task: Task, caps: Caps, missing: list[str]) -> None:
     limit(resource.RLIMIT_CPU, seconds, seconds + 5)
     limit(resource.RLIMIT_CORE, 0, 0)
     limit(resource.RLIMIT_FSIZE, 0, 0)
-    if len(missing) < 2 and kernel_wall.raise_wall() != missing:
+    if caps.second_wall and len(missing) < 2 and kernel_wall.raise_wall() != missing:
         raise OSError("the second wall could not be raised")
 
 
@@ -192,8 +192,10 @@ def _explain(task: Task, caps: Caps, shared: memoryview, status: int, flooded: b
         kind, what = "bad return", "its process sent more than a reply may hold"
     elif status == -signal.SIGPROF:
         kind, what = "timeout", f"one call took over {caps.call_timeout:g} s of CPU time"
+        what += "; vectorise it, or raise --call-timeout"
     elif status == -signal.SIGXCPU:
         kind, what = "timeout", f"the run took over {_cpu_allowance(task, caps):g} s"
+        what += "; raise --run-timeout" if task.seconds is None else ""
     elif -status in _CRASHES or (status >= 0 and shared[INSIDE]):
         kind, what = "error", f"it crashed its process (status {status})"
     else:

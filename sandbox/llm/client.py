@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from email.utils import parsedate_to_datetime
 from typing import Any
 from urllib.parse import urlsplit
@@ -15,20 +15,16 @@ import requests
 from urllib3.exceptions import HTTPError
 
 from igdoe import InputError
+from igdoe.support.network import proxies_for
 from igdoe.support.text import printable
+from sandbox.llm.completions import Lost, Messages, Reply, as_reply, parse, tokens_of
+from sandbox.llm.triage import Action, triage
 
 OPENAI_URL = "https://api.openai.com/v1"
 MAX_REPLY_BYTES = 2 * 2**20
+_STREAM_OVERHEAD = 32  # a streamed token comes in some hundred bytes of JSON
 _LONGEST_WAIT = 600
-_PASSING = (408, 409, 429)
-_CAUSES = {
-    401: "the API key was refused",
-    402: "the account's balance is empty",
-    403: "access was denied: check the API key",
-    404: "the model or the base URL was not found",
-}
-
-Messages = list[dict[str, str]]
+_LONGEST_COMPLAINT = 4000
 
 
 class ChatError(InputError):
@@ -41,13 +37,17 @@ class _PassingError(Exception):
         self.wait = wait
 
 
-@dataclass(frozen=True)
-class Reply:
-    text: str
-    prompt_tokens: int
-    completion_tokens: int
-    estimated: bool = False  # the server did not count the tokens
-    note: str = ""  # why the text is empty or cut off
+@dataclass
+class _Request:
+    """What the attempts at one reply have changed, and the tokens that the failed ones cost."""
+
+    amendments: dict[str, object] = field(default_factory=dict)
+    wasted: list[tuple[int, int]] = field(default_factory=list)
+
+    def billed(self, reply: Reply) -> Reply:
+        counts = [(reply.prompt_tokens, reply.completion_tokens), *self.wasted]
+        prompt, completion = map(sum, zip(*counts, strict=True))
+        return replace(reply, prompt_tokens=prompt, completion_tokens=completion)
 
 
 @dataclass
@@ -60,7 +60,7 @@ class ChatClient:
     deadline: float = 900.0  # seconds for one whole reply
     retries: int = 6
     backoff: float = 1.0
-    # What the server's refusals have taught us; None removes a field.
+    # What the server's complaints have taught us; None removes a field.
     _amendments: dict[str, object] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -79,7 +79,7 @@ class ChatClient:
 
     def complete(self, messages: Messages, temperature: float, abort: threading.Event) -> Reply:
         """One reply. Passing failures are retried, until `abort` is set."""
-        failures = 0
+        failures, request = 0, _Request()
         while True:
             body = {
                 "model": self.model,
@@ -88,10 +88,11 @@ class ChatClient:
                 "max_tokens": self.max_reply_tokens,
                 **self.extra,
                 **self._amendments,
+                **request.amendments,
             }
             body = {name: value for name, value in body.items() if value is not None}
             try:
-                if (reply := self._ask(body)) is not None:
+                if (reply := self._ask(body, request)) is not None:
                     return reply
             except _PassingError as error:
                 wait = self.backoff * 2**failures * random.SystemRandom().uniform(0.75, 1.25)
@@ -102,53 +103,40 @@ class ChatClient:
                 if failures > self.retries or abort.wait(wait):
                     raise ChatError(f"{self._host} failed {failures} times: {error}") from None
 
-    def _ask(self, body: dict[str, object]) -> Reply | None:
-        """None if the request was refused for a field that has now been amended."""
+    def _ask(self, body: dict[str, object], request: _Request) -> Reply | None:
+        """None if the server complained of a field that has now been amended."""
         response, content = self._post(body)
         prompt_guess = len(json.dumps(body["messages"])) // 4
-        if len(content) > MAX_REPLY_BYTES:
-            note = f"the reply was longer than {MAX_REPLY_BYTES} bytes"
-            return Reply("", prompt_guess, len(content) // 4, True, note)
-        text = content.decode(errors="replace")
-        try:
-            answer = json.loads(text)
-        except (ValueError, RecursionError):
-            answer = None
-        if response.status_code == 200 and isinstance(answer, dict) and answer.get("choices"):
-            try:
-                return self._reply(answer, prompt_guess)
-            except (LookupError, TypeError, AttributeError):
-                raise _PassingError("the answer is not a chat completion") from None
+        if len(content) > _most_bytes(body):
+            note = f"the reply was longer than {_most_bytes(body)} bytes"
+            return request.billed(Reply("", prompt_guess, MAX_REPLY_BYTES // 4, True, note))
+        text, status = content.decode(errors="replace"), response.status_code
+        answer = parse(text)
+        if status == 200 and (reply := as_reply(answer, prompt_guess)):
+            note = printable(self._redact(reply.note))
+            return request.billed(replace(reply, text=self._redact(reply.text), note=note))
+        request.wasted.append(tokens_of(answer) or (0, 0))
 
-        error = answer.get("error", answer) if isinstance(answer, dict) else text
-        said = str(error.get("message") or error) if isinstance(error, dict) else str(error)
-        status, said = response.status_code, printable(self._redact(said))[:300].strip()
-        cause, lowered = f"HTTP {status}: {said}", text.lower()
-        if status == 429 and "insufficient_quota" in lowered:
-            # Qwen says the same for a passing throttle.
-            qwen = "aliyun" in self._host + lowered or self.model.lower().startswith("qwen")
-            if not qwen and _retry_after(response.headers) is None:
-                raise ChatError(f"the account's quota is used up ({cause})")
-        if status == 200 or status in _PASSING or status >= 500:
-            raise _PassingError(cause, _retry_after(response.headers))
-        if status in (400, 413, 422):
-            if self._amend(body, lowered):
-                return None
-            if status == 413 or ("context" in lowered and "token" in lowered):
-                return Reply("", 0, 0, note="the prompt is too long for the model")
-        why = "the base URL redirects" if 300 <= status < 400 else "the request was refused"
-        raise ChatError(f"{_CAUSES.get(status, why)} at {self._host} ({cause})")
-
-    def _amend(self, body: dict[str, object], complaint: str) -> bool:
-        if "max_completion_tokens" in complaint and "max_tokens" in body:
-            self._amendments |= {"max_tokens": None, "max_completion_tokens": body["max_tokens"]}
-        elif "temperature" in complaint and "temperature" in body:
-            self._amendments["temperature"] = None
-        elif "enable_thinking" in complaint and "enable_thinking" not in body:
-            self._amendments["enable_thinking"] = False
-        else:
-            return False
-        return True
+        wait = _retry_after(response.headers)
+        is_qwen = "aliyun" in self._host + text or self.model.lower().startswith("qwen")
+        marks = [
+            mark
+            for mark, holds in [("[retry-after]", wait is not None), ("[qwen]", is_qwen)]
+            if holds
+        ]
+        rule, change = triage(status, " ".join([text[:_LONGEST_COMPLAINT].lower(), *marks]), body)
+        said = f"HTTP {status}: {printable(self._redact(_complaint(answer, text)))[:300].strip()}"
+        match rule.action:
+            case Action.RETRY:
+                raise _PassingError(said, wait)
+            case Action.STOP:
+                raise ChatError(f"{rule.cause} at {self._host} ({said})")
+            case Action.LOSE:
+                return request.billed(Lost("", 0, 0, note=f"{rule.cause} ({said})"))
+            case Action.AMEND:
+                self._amendments |= change
+        request.amendments |= change
+        return None
 
     def _post(self, body: dict[str, Any]) -> tuple[requests.Response, bytes]:
         def authorise(request: requests.PreparedRequest) -> requests.PreparedRequest:
@@ -164,6 +152,7 @@ class ChatClient:
                 stream=True,
                 timeout=(min(30, self.deadline), self.deadline),
                 allow_redirects=False,
+                proxies=proxies_for(self._url),
             ) as response:
                 # `timeout` is per read, and a trickle of blank lines would defeat it.
                 alarm = threading.Timer(end - time.monotonic(), _hang_up, [response])
@@ -172,7 +161,7 @@ class ChatClient:
                 try:
                     for chunk in response.iter_content(2**14):
                         content += chunk
-                        if len(content) > MAX_REPLY_BYTES:
+                        if len(content) > _most_bytes(body):
                             break
                 finally:
                     alarm.cancel()
@@ -183,26 +172,19 @@ class ChatClient:
             raise _PassingError(f"no whole reply within {self.deadline:g} s")
         return response, bytes(content)
 
-    def _reply(self, answer: dict[str, Any], prompt_guess: int) -> Reply:
-        choice = answer["choices"][0]
-        message = choice["message"]
-        text = message.get("content")
-        if isinstance(text, list):
-            text = "".join(part.get("text", "") for part in text)
-        thinking = message.get("reasoning_content") or message.get("reasoning") or ""
-        text = self._redact(text if text and text.strip() else thinking)
-        cut_off = choice.get("finish_reason") == "length"
-        note = "the reply was cut off at the token limit" if cut_off else ""
-        usage = answer.get("usage") or {}
-        counts = usage.get("prompt_tokens"), usage.get("completion_tokens")
-        if isinstance(counts[0], int) and isinstance(counts[1], int):
-            return Reply(text, counts[0], counts[1], note=note)
-        return Reply(text, prompt_guess, len(text) // 4, True, note)
-
     def _redact(self, text: str) -> str:
         text = text.encode(errors="replace").decode()  # JSON can carry lone surrogates
         # Local servers take placeholders such as "none", which are words and no secret.
         return text.replace(self.key, "[key]") if len(self.key) >= 8 else text
+
+
+def _complaint(answer: object, text: str) -> str:
+    error = answer.get("error", answer) if isinstance(answer, dict) else text
+    return str(error.get("message") or error) if isinstance(error, dict) else str(error)
+
+
+def _most_bytes(body: Mapping[str, object]) -> int:
+    return MAX_REPLY_BYTES * (_STREAM_OVERHEAD if body.get("stream") else 1)
 
 
 def _hang_up(response: requests.Response) -> None:

@@ -4,9 +4,13 @@ import ast
 import re
 import textwrap
 import warnings
+from collections.abc import Iterator
 
-_FENCED = re.compile(r"(?:```+|~~~+)[\w+#-]*[ \t]*\n?(.*?)(?:```+|~~~+|\Z)", re.DOTALL)
+# As in CommonMark; but models also open a fence at the end of a sentence, and indent it freely.
+_OPENING = re.compile(r"[ \t>]*(?:[-*+] |\d+[.)] )?(`{3,}(?=[^`]*$)|~{3,})|[^`]*(`{3,})\w*\s*$")
 _STARTS_CODE = re.compile(r"^[ \t]*(?:import \w|from [\w.]+ import |def \w|class \w|@\w)", re.M)
+_DEFINED = re.compile(r"^def (\w+)", re.M)
+_FUTURE = re.compile(r"^from __future__ import .*", re.M)
 _LONGEST = 100_000
 
 
@@ -24,22 +28,59 @@ def extract_code(reply: str, function: str = "destroy") -> str:
     answer = without_thinking(reply)
     text = answer if definition.search(answer) else re.sub("</?think>", "\n", reply)
     text = text.replace("\r\n", "\n")[-_LONGEST:]
-    blocks = [textwrap.dedent(block).strip() for block in _FENCED.findall(text)]
+    blocks = list(_fenced_blocks(text))
     defining = [k for k, block in enumerate(blocks) if definition.search(block)]
     if not defining:
         return _unfenced(text) if definition.search(text) or not blocks else blocks[-1] + "\n"
     # A later block that does not parse is most likely a sketch, or was cut off.
     last = next((k for k in reversed(defining) if _parse(blocks[k])), defining[-1])
     names = set(_DEFINED.findall(blocks[last]))
-    helpers = [
-        block
+    earlier = [
+        _imports(block)
+        if not _only_defines(block) or (k in defining and names & set(_DEFINED.findall(block)))
+        else block
         for k, block in enumerate(blocks[:last])
-        if _only_defines(block) and not (k in defining and names & set(_DEFINED.findall(block)))
     ]
-    return "\n\n".join([*helpers, blocks[last]]) + "\n"
+    parts = [*filter(None, earlier), blocks[last]]
+    # These must come first, and may stand in any block.
+    future = dict.fromkeys(line for part in parts[1:] for line in _FUTURE.findall(part))
+    parts[1:] = [_FUTURE.sub("", part).lstrip("\n") for part in parts[1:]]
+    return "\n\n".join([*future, *parts]) + "\n"
 
 
-_DEFINED = re.compile(r"^def (\w+)", re.M)
+def _fenced_blocks(text: str) -> Iterator[str]:
+    """Only the opening character closes a block, as many times or more, and at a line's end."""
+    lines = iter(text.split("\n"))
+    for line in lines:
+        if one_line := re.fullmatch(r"\s*(`{3,})(?:python)?\s*([^`]+)\1\s*", line):
+            yield one_line[2].strip()
+        if not (opening := _OPENING.match(line)):
+            continue
+        fence = opening[1] or opening[2]
+        block: list[str] = []
+        is_quoted, depth = line.lstrip().startswith(">"), line.index(fence)
+        for inner in lines:
+            inner = re.sub(r"^\s*> ?", "", inner) if is_quoted else inner
+            before = inner.rstrip().rstrip(fence[0])
+            if inner.rstrip()[len(before) :].startswith(fence):
+                if not before.strip() and len(before) < depth + 4:  # deeper, it is in a string
+                    break
+                # Models also close a fence at the end of the last line of code.
+                if before.strip() and "#" not in before and _parse(_code([*block, before])):
+                    block.append(before)
+                    break
+            block.append(inner)
+        yield _code(block)
+
+
+def _code(lines: list[str]) -> str:
+    return textwrap.dedent("\n".join(lines)).strip()
+
+
+def _imports(block: str) -> str:
+    """Those at the margin, from a block that is a draft, an example or does not parse."""
+    found = re.findall(r"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", block, re.M)
+    return "\n".join(line for line in found if _parse(line))
 
 
 def _unfenced(text: str) -> str:

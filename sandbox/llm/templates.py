@@ -7,7 +7,7 @@ from string import Template
 from igdoe import InputError
 from igdoe.support.decoding import decode, read_bytes
 from sandbox.isolation import allowed
-from sandbox.llm.client import Messages
+from sandbox.llm.completions import Messages
 
 FOLDER = Path(__file__).with_name("prompts")
 
@@ -48,9 +48,21 @@ def allowed_names() -> str:
     return "\n".join(
         [
             line("builtins", [*allowed.BUILTINS, *allowed.GUARDED_BUILTINS]),
-            *(line(module, names) for module, names in allowed.MODULES.items()),
+            *(line(module, allowed.members(module)) for module in allowed.MODULES),
             line("attributes", sorted(allowed.ATTRIBUTES)),
         ]
+    )
+
+
+def allowed_in_brief() -> str:
+    """For prompts, which a small model's context must hold."""
+    modules = " ".join(name for name in allowed.MODULES if "." not in name and name != "igdoe")
+    return (
+        f"NumPy's array functions, methods and random distributions, and the computing parts of: "
+        f"{modules.removeprefix('numpy ')}. `from igdoe import heads, tails, makespan` gives "
+        "fast functions of (times, sequence); the first two return [position, machine] arrays. "
+        "No other module (no SciPy, Numba or time), no files, and no double underscores but for "
+        "common special methods."
     )
 
 
@@ -66,7 +78,7 @@ class Prompts:
 
     def task(self) -> str:
         parts = {name: self.text(name) for name in ("description", "signature", "knowledge")}
-        return self.text("task", allowed=allowed_names(), **parts)
+        return self.text("task", allowed=allowed_in_brief(), **parts)
 
     def to_generator(self, name: str, **fields: str) -> Messages:
         return self._messages("system_generator", self.text(name, task=self.task(), **fields))

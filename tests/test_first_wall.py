@@ -1,0 +1,127 @@
+"""With the second wall off, as on macOS, RestrictedPython and the guards must hold alone."""
+
+import ast
+import importlib
+from contextlib import closing
+
+import numpy as np
+import pytest
+from faulty_operators import FAULTY
+from harmless_operators import PICK, ours
+from helpers import random_times
+from RestrictedPython.transformer import RestrictingNodeTransformer
+
+from sandbox import Code, InvalidOperatorError
+from sandbox.isolation import allowed, numpy_names
+from sandbox.isolation.dispatch import Dispatcher
+from sandbox.isolation.messages import Caps, Task
+from sandbox.isolation.policy import Policy
+
+TIMES = random_times(12, 6)
+
+
+def runner(**walls):
+    dispatcher = Dispatcher(Caps(2, 10, second_wall=False, **walls), 1)
+
+    def run(source):
+        task = Task((Code("alone", source),), TIMES, 1, iterations=1)
+        return dispatcher.submit(task, lambda: None).result()
+
+    return closing(dispatcher), run
+
+
+@pytest.fixture(scope="module")
+def one_wall():
+    dispatcher, run = runner()
+    with dispatcher:
+        yield run
+
+
+def test_with_no_wall_at_all_a_file_is_written(tmp_path):
+    """So the tests below would notice."""
+    dispatcher, run = runner(first_wall=False)
+    with dispatcher:
+        run(FAULTY["forbidden"]["pattern"].replace("TARGET", str(tmp_path / "escaped")))
+    assert (tmp_path / "escaped").exists()
+
+
+@pytest.mark.parametrize("name", FAULTY["forbidden"])
+def test_the_first_wall_holds_alone(one_wall, tmp_path, name):
+    fault = one_wall(FAULTY["forbidden"][name].replace("TARGET", str(tmp_path / "escaped"))).fault
+    assert fault.kind == "forbidden", fault
+    assert not list(tmp_path.iterdir())
+
+
+def test_copy_reads_no_attribute_that_slots_name(one_wall):
+    top = """
+import copy
+names, read = [], []
+class Text(str):
+    __slots__ = names
+    spied = property(lambda self: read.append(1))
+names.append("spied")
+"""
+    assert one_wall(ours("copy.copy(Text())\nassert not read\n" + PICK, top)).fault is None
+
+
+def test_each_construct_beyond_restricted_python_has_been_reviewed():
+    """A new one needs a row in docs/sandbox.md, and its attempts in faulty_operators.py."""
+    ours_alone = {name[6:] for name in vars(Policy) if name.startswith("visit_")}
+    assert ours_alone == set(
+        """AnnAssign Assign Attribute AugAssign Call ClassDef Constant ExceptHandler For FunctionDef
+        Global Import ImportFrom Lambda MatMult Match MatchAs MatchClass MatchMapping MatchOr
+        MatchSequence MatchSingleton MatchStar MatchValue Module Name NamedExpr Nonlocal Subscript
+        With arg comprehension""".split()
+    )
+    assert issubclass(Policy, RestrictingNodeTransformer)
+    assert all(hasattr(ast, name) for name in ours_alone)
+
+
+@pytest.mark.skipif(
+    tuple(map(int, np.__version__.split(".")[:2])) != numpy_names.REVIEWED,
+    reason="another NumPy than the reviewed one: its new names are refused",
+)
+def test_every_public_name_of_numpy_is_allowed_or_left_out_for_a_reason():
+    left_out = set(" ".join(numpy_names.LEFT_OUT.values()).split())
+    for module in ("numpy", "numpy.fft", "numpy.linalg", "numpy.random"):
+        public = {name for name in allowed.real_names(module) if not name.startswith("_")}
+        assert public - set(allowed.members(module)) <= left_out
+    for kind in (np.ndarray, np.float64, np.ufunc, np.random.Generator, np.random.RandomState):
+        public = {name for name in dir(kind) if not name.startswith("_")}
+        assert public - allowed.ATTRIBUTES <= left_out
+        assert not public & left_out & allowed.ATTRIBUTES
+
+
+def test_all_that_is_advertised_exists_and_can_be_imported(scoe_cli, one_wall):
+    lines = scoe_cli("names")[1].replace("\n  ", " ").splitlines()
+    listed = {line.partition(": ")[0]: line.split()[1:] for line in lines}
+    imports = [f"from {m} import {', '.join(listed[m])}" for m in allowed.MODULES]
+    for module in allowed.MODULES:
+        assert all(hasattr(importlib.import_module(module), name) for name in listed[module])
+    # Inside a try, an import that is not offered would raise.
+    body = "".join(f"    {line}\n" for line in imports)
+    source = f"def load():\n  try:\n{body}  except KeyError: pass\nload()\n" + ours(PICK)
+    assert one_wall(source).fault is None
+
+
+@pytest.mark.parametrize(
+    ("source", "advice"),
+    [
+        (ours("stats.zscore(times)", "from scipy import stats"), "use NumPy"),
+        (ours("np.lib.stride_tricks.as_strided"), "raw memory; use np.lib.stride_tricks.sliding"),
+        (ours("open('state')"), "keep state in a global variable"),
+        (ours("sequence.resize(3)"), "use np.resize"),
+        (ours("pick(1)", "from numpy import pick"), "numpy.pick does not exist"),
+        (ours("np.busday_count"), "`scoe names` lists them"),
+        (ours("while True: pass"), "raise --call-timeout"),
+    ],
+)
+def test_a_refusal_says_what_to_do_instead(box, source, advice):
+    assert advice in box.check(source).fault.message
+
+
+def test_numpy_left_set_to_raise_is_the_operator_s_fault(box):
+    source = ours(PICK, "np.seterr(all='raise')")
+    lopsided = random_times(200, 20) * [0, *[1] * 19]  # the beam's guide underflows on it
+    with pytest.raises(InvalidOperatorError, match="left NumPy set to raise"):
+        box.solve(lopsided, source, "tuned", max_iterations=5)

@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from helpers import linux_only, run_python
+from helpers import ROOT, linux_only, run_python
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -442,3 +442,21 @@ def test_a_huge_file_is_refused_briefly_and_in_little_memory(piece, tmp_path):
     done = run_python("-c", code, cwd=tmp_path)
     assert re.fullmatch("igdoe: error: .{20,200}\n", done.stderr)
     assert int(re.search(r"VmHWM:\s*(\d+)", done.stdout)[1]) < 300_000
+
+
+@pytest.mark.parametrize("text", ["job,M1,M10,M2\nA,1,3,2\nB,4,6,5", "M1,1,4\nM10,3,6\nM2,2,5"])
+def test_numbered_machines_out_of_order_are_doubted(text):
+    assert "--machines M1,M2,M10" in read(text).doubts[0]
+    settled = read(text, machines=["M1", "M2", "M10"])
+    assert (settled.times.tolist(), settled.doubts) == ([[1, 2, 3], [4, 5, 6]], ())
+
+
+@pytest.mark.parametrize("text", ["```csv\njob,M1,M2\nA,1,2\n```\n", "job,M1,M2\n,-,-\nA,1,2\n"])
+def test_a_fence_or_a_row_of_dashes_is_no_job(text):
+    assert (read(text).times.tolist(), read(text).jobs) == ([[1, 2]], ("A",))
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_samples_give_no_warning():
+    samples = list((ROOT / "instances").glob("*.csv"))
+    assert [igdoe.load(path).doubts for path in samples] == [()] * 3

@@ -1,5 +1,6 @@
 """From a table as people keep it to an instance: the roles of its parts, put together."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -41,6 +42,7 @@ def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:
         machines = roles.find_machines_among(
             machines, "row" if turned else "column", grid, may_name
         )
+        _doubt_the_order(machines, grid)
     jobs = _find_jobs(jobs, machines, turned, grid, options)
 
     def where(machine: Column, k: int) -> str:
@@ -113,6 +115,19 @@ def _numbers(
     headings = list(map(from_cell, names.cells)) if names else [None] * len(units)
     cells = zip(*(column.cells for column in columns), strict=True)
     return list(map(Column, range(len(units)), headings, cells, units)), columns
+
+
+def _doubt_the_order(machines: list[Column], grid: Grid) -> None:
+    """M1, M10, M2 is more likely an export sorted by name than the route."""
+    names = [machine.heading or "" for machine in machines]
+    parts = [match for name in names if (match := re.fullmatch(r"(\D+)(\d{1,4})", name))]
+    if len(parts) == len(names) and len({match[1] for match in parts}) == 1:
+        in_order = sorted(machines, key=lambda each: (len(each.heading or ""), each.heading))
+        if in_order != machines:
+            grid.doubts.append(
+                f"the machines are not in the order of their numbers, and were taken as they "
+                f"stand; give the route, as in {roles.option_for(in_order)}"
+            )
 
 
 def _find_jobs(

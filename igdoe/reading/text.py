@@ -13,7 +13,8 @@ from igdoe.reading.numbers import is_missing, is_plain, is_time
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _FULL_WIDTH = str.maketrans("\uff0c\uff1b", ",;")
 _TRAILING_COMMENT = re.compile(r'(?<=\d)\s+(?:#|//)\s[^"]*$')
-_RULE = re.compile(r"[|+:\s]*[-=]{2}[-=|+:\s]*|\|(?:\s*:?-:?\s*\|)+")  # under a header
+# A line under a header, in three styles; or a code fence around a pasted table.
+_RULE = re.compile(r"[|+:\s]*[-=]{2}[-=|+:\s]*|\|(?:\s*:?-:?\s*\|)+|(?:[,;\t]-+)+|```\w*\s*")
 _SIZE = re.compile(r"\d+\s+\d+")
 _LABEL_AND_TIME = re.compile(r"(\D.{0,60}?)\s*[:=]\s*([\d.]+)")  # as in "M1: 7, 4, 9"
 

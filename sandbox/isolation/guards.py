@@ -26,7 +26,8 @@ _MISSING = object()
 _BASES = (
     *(object, int, float, complex, str, list, tuple, dict, set, frozenset, property, ABC),
     *(getattr(collections, name) for name in ("Counter", "OrderedDict", "defaultdict", "deque")),
-    *(getattr(collections.abc, name) for name in allowed.members("collections.abc")),
+    *(getattr(collections.abc, name) for name in [*allowed.members("collections.abc"), "Hashable"]),
+    collections.abc.MutableSequence,
     *(typing.Generic, typing.Protocol, typing.NamedTuple, typing.TypedDict),
 )
 _SELF_MATCHING = (bool, bytearray, bytes, dict, float, frozenset, int, list, set, str, tuple)

@@ -317,3 +317,37 @@ def test_the_imports_of_an_earlier_block_are_kept(earlier):
     future = "from __future__ import annotations"
     reply = f"```python\n{earlier}\n```\nBetter:\n```python\n{future}\n{CODE}```"
     assert extract_code(reply) == f"{future}\n\nimport numpy as np\n\n{CODE}"
+
+
+def test_what_the_last_block_needs_is_kept_from_a_draft():
+    needed = "BASE = -1\nWEIGHTS = (0.7, BASE)\n@cache\ndef score(): return WEIGHTS"
+    draft = f'"""A draft."""\n{needed}\ndef destroy(): pass\nsequence = destroy()\nprint(sequence)'
+    assert extract_code(f"```\n{draft}\n```\nBetter:\n```\n{CODE}```") == f"{needed}\n\n{CODE}"
+
+
+def test_a_refusal_at_status_200_costs_one_candidate():
+    assert "filter" in ask({"choices": [{"finish_reason": "content_filter"}]})[0].note
+    assert type(ask(refusal(200, "maximum context length is 9 tokens"))[0]) is Lost
+    assert type(ask(events({"error": {"code": "data_inspection_failed"}}))[0]) is Lost
+    broken = finished("error")
+    broken["choices"][0]["message"]["content"] = "# jobs that are flagged"
+    assert ask(broken, "hi")[0].text == "hi"
+
+
+def test_thinking_that_broke_off_is_no_answer():
+    answer = finished("length")
+    answer["choices"][0]["message"] = {"content": "", "reasoning_content": "Okay, let me"}
+    assert ask(answer)[0].text == ""
+    assert ask(completion("hi", reasoning={"effort": "low"}))[0].text == "hi"
+
+
+def test_thinking_that_was_asked_for_is_streamed():
+    _, server, _ = ask(
+        refusal(400, "enable_thinking must be set to false for non-streaming calls"),
+        events({"choices": [{"delta": {"content": "hi"}}]}, ending="data:\n\ndata: [DONE]\n\n"),
+        extra={"enable_thinking": True},
+    )
+    assert [(b["enable_thinking"], b.get("stream")) for b in server.bodies] == [
+        (True, None),
+        (True, True),
+    ]

@@ -46,7 +46,7 @@ class Ladder:
         self._rise = self._least_rise  # from one limit to the next
         self._first_limit = 0  # of the tree in hand, whose limit falls with the best makespan
         self._last = (run.lower_bound, 1)  # the limit and the size of the last finished tree
-        self._ticks_per_growth = 0  # 0 until it has been measured
+        self._ticks_per_growth = 0  # the rise that makes a tree _GROWTH times larger, once known
         self._nodes, self._seconds = 0, 0.0
         self._found_a_schedule = False
 
@@ -74,7 +74,8 @@ class Ladder:
 
     def is_promising(self) -> bool:
         """Whether a proof should fit in the time left, or the tree heads straight for a leaf."""
-        diving = self._tree is not None and 3 * self._tree.depth > 2 * self._tree.steps > 10
+        tree = self._tree  # it dives if over two thirds of its steps went a level deeper
+        diving = tree is not None and tree.steps > 5 and 3 * tree.depth > 2 * tree.steps
         return diving or self._seconds_to_proof() < self._run.budget.seconds_left()
 
     def is_near(self) -> bool:
@@ -108,6 +109,7 @@ class Ladder:
         (limit, size), self._last = self._last, (tree.limit, tree.nodes_visited)
         growths = math.log(tree.nodes_visited / size, _GROWTH)
         if tree.nodes_visited > _TELLING_NODES and growths > 0:
+            # In integers, since ticks may be beyond a float's range.
             self._ticks_per_growth = max(1, (tree.limit - limit) * 100 // math.ceil(100 * growths))
             self._rise = max(1, min(2 * self._rise, self._ticks_per_growth))
         else:

@@ -1,7 +1,7 @@
 """The branch and bound of `tree.py` on plain lists, one node at a time. Read this one first.
 
-The tests check that both visit the same nodes. Only the vectorised one skips identical jobs, and
-turns to the two-machine bound of `pairs.py` when its tree grows large.
+With blocks of one node, both visit the same nodes. Only the vectorised one skips identical jobs,
+and turns to the two-machine bound of `pairs.py` when its tree grows large.
 """
 
 from itertools import accumulate

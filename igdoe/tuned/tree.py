@@ -165,7 +165,8 @@ class Tree:
         alive = np.flatnonzero((bounds < self.limit) & eligible[jobs])
         bound, (row, parent) = bounds.ravel()[alive], np.divmod(alive, shape[2])
         side = (row >= len(jobs)).view(np.int8)
-        slack = ((self.limit - bound) // (1 + (self.limit >> 32))).astype(float)  # of any size
+        # Scaled to 32 bits, so that it fits a float. It only picks the side, so rounding is safe.
+        slack = ((self.limit - bound) // (1 + (self.limit >> 32))).astype(float)
         room = np.bincount(2 * parent + side, slack, 2 * shape[2]).reshape(-1, 2)
         kept = np.flatnonzero(side == (room[:, 1] < room[:, 0])[parent])
         order = kept[np.argsort(bound[kept], kind="stable")]

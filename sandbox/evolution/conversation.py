@@ -90,7 +90,8 @@ class Conversation:
                         self._chats[key] = record
                         self._lost_in_a_row.clear()
                 except Exception as error:
-                    errors.append(error)
+                    if not abort.is_set():  # else it is only the echo of another thread's
+                        errors.append(error)
                     abort.set()
 
         # Daemon threads, so that Ctrl-C does not wait for a slow reply.
@@ -106,7 +107,8 @@ class Conversation:
                 abort.set()
         if errors:
             raise errors[0]
-        self._settle(lost, gave_up=bool(waiting) or self._keeps_losing())
+        unanswered = any(key not in lost and not self._chats.get(key) for key in keys)
+        self._settle(lost, gave_up=unanswered or self._keeps_losing())
         return [Reply(**self._chats.records[key]["reply"]) for key in keys]
 
     def _keeps_losing(self) -> bool:

@@ -124,7 +124,10 @@ class ChatClient:
             for mark, holds in [("[retry-after]", wait is not None), ("[qwen]", is_qwen)]
             if holds
         ]
-        rule, change = triage(status, " ".join([text[:_LONGEST_COMPLAINT].lower(), *marks]), body)
+        # At 200, the rest of the body may be the model's own words.
+        error = text if status != 200 else isinstance(answer, dict) and answer.get("error")
+        complaint = " ".join([str(error)[:_LONGEST_COMPLAINT].lower(), *marks])
+        rule, change = triage(status, complaint, body)
         said = f"HTTP {status}: {printable(self._redact(_complaint(answer, text)))[:300].strip()}"
         match rule.action:
             case Action.RETRY:

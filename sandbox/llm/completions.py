@@ -35,7 +35,7 @@ def _joined(events: list[str]) -> dict[str, object]:
     parts: dict[str, list[str]] = {}
     usage = None
     finish = "stop" if "[DONE]" in events else "error"  # else it broke off
-    for chunk in (json.loads(event) for event in events if event != "[DONE]"):
+    for chunk in (json.loads(event) for event in events if event not in ("", "[DONE]")):
         if chunk.get("error"):
             return {"error": chunk["error"]}
         usage = chunk.get("usage") or usage
@@ -51,19 +51,24 @@ def as_reply(answer: Any, prompt_guess: int) -> Reply | None:
     """None unless it is a completion that the model finished, or was stopped in."""
     try:
         choice = answer["choices"][0]
-        message, finish = choice["message"], choice.get("finish_reason")
+        message, finish = choice.get("message"), choice.get("finish_reason")
+        if finish in FINISH_NOTES:
+            message = message or {}
         if finish in FAILED_FINISHES or choice.get("error"):
             return None
         text = message.get("content") or ""
         if isinstance(text, list):
             text = "".join(part.get("text", "") for part in text)
         thinking = message.get("reasoning_content") or message.get("reasoning") or ""
+        thinking = thinking if isinstance(thinking, str) else ""
+        counts, guess = tokens_of(answer), (prompt_guess, len(text + thinking) // 4)
         note = FINISH_NOTES.get(finish, "")
         if message.get("refusal") and not text.strip():
-            thinking, note = "", f"the model refused: {message['refusal'][:100]}"
-        counts = tokens_of(answer)
-        guess = prompt_guess, len(text + thinking) // 4
-        return Reply(text if text.strip() else thinking, *(counts or guess), not counts, note)
+            note = f"the model refused: {message['refusal'][:100]}"
+        # Some servers leave the answer in the thinking; but thinking that broke off is no answer.
+        return Reply(
+            text if text.strip() or note else thinking, *(counts or guess), not counts, note
+        )
     except (LookupError, TypeError, AttributeError):
         return None
 

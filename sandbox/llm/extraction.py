@@ -9,9 +9,10 @@ from collections.abc import Iterator
 # As in CommonMark; but models also open a fence at the end of a sentence, and indent it freely.
 _OPENING = re.compile(r"[ \t>]*(?:[-*+] |\d+[.)] )?(`{3,}(?=[^`]*$)|~{3,})|[^`]*(`{3,})\w*\s*$")
 _STARTS_CODE = re.compile(r"^[ \t]*(?:import \w|from [\w.]+ import |def \w|class \w|@\w)", re.M)
-_DEFINED = re.compile(r"^def (\w+)", re.M)
+_IMPORT = re.compile(r"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", re.M)
 _FUTURE = re.compile(r"^from __future__ import .*", re.M)
 _LONGEST = 100_000
+_MOST_BLOCKS, _MOST_STATEMENTS = 10, 100  # a model that rambles must not cost minutes
 
 
 def without_thinking(text: str) -> str:
@@ -34,18 +35,53 @@ def extract_code(reply: str, function: str = "destroy") -> str:
         return _unfenced(text) if definition.search(text) or not blocks else blocks[-1] + "\n"
     # A later block that does not parse is most likely a sketch, or was cut off.
     last = next((k for k in reversed(defining) if _parse(blocks[k])), defining[-1])
-    names = set(_DEFINED.findall(blocks[last]))
-    earlier = [
-        _imports(block)
-        if not _only_defines(block) or (k in defining and names & set(_DEFINED.findall(block)))
-        else block
-        for k, block in enumerate(blocks[:last])
-    ]
-    parts = [*filter(None, earlier), blocks[last]]
+    parts = [blocks[last]]
+    for block in reversed(blocks[:last][-_MOST_BLOCKS:]):
+        if kept := _still_needed(block, "\n".join(parts)):
+            parts.insert(0, kept)
     # These must come first, and may stand in any block.
     future = dict.fromkeys(line for part in parts[1:] for line in _FUTURE.findall(part))
     parts[1:] = [_FUTURE.sub("", part).lstrip("\n") for part in parts[1:]]
     return "\n\n".join([*future, *parts]) + "\n"
+
+
+def _still_needed(block: str, later: str) -> str:
+    """Of a draft or an example: imports and what `later` code lacks, but nothing that acts."""
+    tree, lines = _parse(block), block.split("\n")
+    if tree is None:
+        return "\n".join(line for line in _IMPORT.findall(block) if _parse(line))
+    kept: list[str] = []
+    for node in reversed(tree.body[:_MOST_STATEMENTS]):
+        code = "\n".join([*kept, later])
+        match node:
+            case ast.FunctionDef(name=name) | ast.ClassDef(name=name):
+                wanted = not re.search(rf"^(def|class) {name}\b", code, re.M)
+            case ast.Assign() | ast.AnnAssign():
+                wanted = bool(_names(node, ast.Store) & _undefined_in(code))
+            case _:
+                wanted = isinstance(node, ast.Import | ast.ImportFrom)
+        if wanted:
+            first = min(part.lineno for part in [node, *getattr(node, "decorator_list", [])])
+            kept.insert(0, "\n".join(lines[first - 1 : node.end_lineno]))
+    return "\n".join(kept)
+
+
+def _names(tree: ast.AST, context: type[ast.expr_context]) -> set[str]:
+    names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
+    return {name.id for name in names if isinstance(name.ctx, context)}
+
+
+def _undefined_in(code: str) -> set[str]:
+    """The names that it reads, but neither takes as arguments nor assigns at its top level."""
+    tree = _parse(code) or ast.Module([], [])
+    defined = {node.arg for node in ast.walk(tree) if isinstance(node, ast.arg)}
+    for node in tree.body:
+        if isinstance(node, ast.Assign | ast.AnnAssign):
+            defined |= _names(node, ast.Store)
+    shared = {
+        name for node in ast.walk(tree) if isinstance(node, ast.Global) for name in node.names
+    }
+    return (_names(tree, ast.Load) | shared) - defined
 
 
 def _fenced_blocks(text: str) -> Iterator[str]:
@@ -77,12 +113,6 @@ def _code(lines: list[str]) -> str:
     return textwrap.dedent("\n".join(lines)).strip()
 
 
-def _imports(block: str) -> str:
-    """Those at the margin, from a block that is a draft, an example or does not parse."""
-    found = re.findall(r"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", block, re.M)
-    return "\n".join(line for line in found if _parse(line))
-
-
 def _unfenced(text: str) -> str:
     """From the first line that looks like code to the last line with which it still parses."""
     start = _STARTS_CODE.search(text)
@@ -107,13 +137,3 @@ def _parse(code: str) -> ast.Module | None:
             return ast.parse(code)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return None
-
-
-def _only_defines(block: str) -> bool:
-    tree = _parse(block)
-    kinds = ast.Import | ast.ImportFrom | ast.FunctionDef | ast.ClassDef
-    return tree is not None and all(
-        isinstance(node, kinds)
-        or (isinstance(node, ast.Assign) and isinstance(node.value, ast.Constant))
-        for node in tree.body
-    )

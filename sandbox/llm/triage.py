@@ -39,27 +39,30 @@ class Was:
 
 TOO_LONG = "the prompt is too long for the model"
 FLAGGED = "the server's content filter refused the prompt"
-_BAD = (400, 413, 422)
+_BAD = (200, 400, 413, 422)  # some servers send their errors with status 200
 _CONTEXT = (
     r"context[ _](length|window|size|limit)|context.*token|token.*context|range of input length"
     r"|prompt is too long|input token count.*exceeds"
 )
 _FILTER = r"invalid_prompt|content_filter|data_?inspection_?failed|flagged|content exists risk"
+_CAP_TOO_LARGE = r"tokens\W* is too large|range of max_tokens|max_tokens: \d+ > \d+"
 _NO_CAP = {"max_tokens": None, "max_completion_tokens": None}
 _NEW_CAP = {"max_tokens": None, "max_completion_tokens": Was("max_tokens")}
 _STREAM = {"stream": True, "stream_options": {"include_usage": True}}
+_THINK_AS_ASKED = {"enable_thinking": Was("enable_thinking"), **_STREAM}  # if the user set it
 
-# The first row that applies decides. A complaint is the body in lower case, and then the words
+# The first row that applies decides. A complaint is the error in lower case, and then the words
 # "[retry-after]" if the server names a wait, and "[qwen]" if the model or the host is Qwen's.
 RULES = (
-    Rule((400, 403, 422), _FILTER, Action.LOSE, FLAGGED),
+    Rule((*_BAD, 403), _FILTER, Action.LOSE, FLAGGED),
     # Without the cap, the server fills what room it has, which is less than the cap.
     Rule(_BAD, _CONTEXT, Action.AMEND_ONCE, change=_NO_CAP),
     Rule(_BAD, _CONTEXT, Action.LOSE, TOO_LONG),
     Rule((413,), "", Action.LOSE, TOO_LONG),
-    Rule(_BAD, r"tokens\W* is too large|range of max_tokens", Action.AMEND, change=_NO_CAP),
-    Rule(_BAD, "max_completion_tokens", Action.AMEND, change=_NEW_CAP),
+    Rule(_BAD, _CAP_TOO_LARGE, Action.AMEND, change=_NO_CAP),
+    Rule(_BAD, r"max_completion_tokens|unsupported\D*max_tokens", Action.AMEND, change=_NEW_CAP),
     Rule(_BAD, "temperature", Action.AMEND, change={"temperature": None}),
+    Rule(_BAD, "enable_thinking", Action.AMEND, change=_THINK_AS_ASKED),
     Rule(_BAD, "enable_thinking", Action.AMEND, change={"enable_thinking": False}),
     Rule(_BAD, r"only supports? stream|stream\W* (must|should) be", Action.AMEND, change=_STREAM),
     Rule((402, 429), r"\[retry-after\]", Action.RETRY),

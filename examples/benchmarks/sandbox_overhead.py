@@ -22,8 +22,8 @@ with Sandbox(1) as one, Sandbox(2) as two:
     for name, size in product(SHIPPED, [(100, 20), (200, 40)]):
         instance = igdoe.generate(*size, seed=873654221)
         inside = outside = 0
-        for seed in (1, 2):
-            options = {"algorithm": "ig-doe", "operators": name, "time_limit": 1, "seed": seed}
+        for seed in range(10):  # many short turns, since the machine's speed drifts
+            options = {"algorithm": "ig-doe", "operators": name, "time_limit": 0.4, "seed": seed}
             outside += igdoe.solve(instance, **options).iterations
             inside += one.solve(instance, **options).iterations
         print(f"{name} {size}: the sandbox makes {inside / outside:.0%} of the plain iterations")

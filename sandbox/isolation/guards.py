@@ -22,6 +22,7 @@ from sandbox.isolation.policy import is_dunder
 
 OWN_MODULE = "<operator>"  # the `__module__` of classes and functions that an operator defines
 _MISSING = object()
+_ALWAYS_READABLE = allowed.ATTRIBUTES - {"format"}  # that one exists only in a guarded form
 # None of these forwards attributes (as `super` does) or copies them (as `np.vectorize` does).
 _BASES = (
     *(object, int, float, complex, str, list, tuple, dict, set, frozenset, property, ABC),
@@ -70,7 +71,7 @@ def _is_own_attribute(target: object, name: str) -> bool:
 def _may_read(target: object, name: str) -> bool:
     if name == "__init__":  # for super().__init__() and Base.__init__(self)
         return is_own(target.__self_class__ if type(target) is super else target)  # type: ignore[attr-defined]
-    return (name in allowed.ATTRIBUTES and name != "format") or _is_own_attribute(target, name)
+    return name in _ALWAYS_READABLE or _is_own_attribute(target, name)
 
 
 def guarded_getattr(target: object, name: str, default: object = _MISSING) -> object:
@@ -83,7 +84,7 @@ def guarded_getattr(target: object, name: str, default: object = _MISSING) -> ob
         if module in allowed.MODULES and name in allowed.real_names(module):
             raise ForbiddenError(refusal(f"{module}.{name}", name))
         missing = f"module {module!r} has no attribute {name!r}"
-    elif _may_read(target, name):
+    elif name in _ALWAYS_READABLE or _may_read(target, name):  # the first saves a call
         return getattr(target, name) if default is _MISSING else getattr(target, name, default)
     elif not hasattr(target, name):  # and it is not looked up again, for it may have appeared
         missing = f"{type(target).__name__!r} object has no attribute {name!r}"

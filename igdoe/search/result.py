@@ -175,7 +175,9 @@ class Result:
             "instance": f"{instance.name}, {jobs} jobs x {machines} machines",
             **(reading if instance.read_as else {}),
             "makespan": f"{self.makespan} ({proof})" if self.optimal else f"{self.makespan}",
-            "gap": "" if gap is None else f"{gap:.2f} % to the best known, {instance.best_known}",
+            "gap": ""
+            if gap is None
+            else f"{gap:.2f} % to the best known, {instance.best_known} (version 9)",
             "lower bound": f"{self.lower_bound}{'' if self.optimal else self._at_most()}",
             "search": f"{self.algorithm}, seed {self.seed}, {self.iterations} iterations "
             f"in {self.runtime:.2f} s; stopped: {self.stop_reason}",

@@ -90,7 +90,7 @@ class Verdict:
             "repeated": brief_list(self.repeated, most),
             "unknown": brief_list(self.unknown, most),
             "makespan": "" if self.makespan is None else str(self.makespan),
-            "gap": "" if self.gap is None else f"{self.gap:.2f} % to the best known",
+            "gap": "" if self.gap is None else f"{self.gap:.2f} % to the best known (version 9)",
             "claim": "" if self.claimed is None else f"{self.claimed} {claim}",
             "likely cause": self.cause or "",
             "times": self.timing,

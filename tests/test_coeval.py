@@ -59,7 +59,7 @@ def test_the_commands(scoe_cli, tmp_path):
     options = ["--max-iterations", 3, "--seed", 2]
     solved = json.loads(scoe_cli("solve", "ta021", "--operators", tmp_path, "--json", *options)[1])
     assert solved["sequence"] == igdoe.solve("ta021", "ig-doe", None, 3, 2, tmp_path).sequence
-    (tmp_path / "bad.py").write_text("import os")
+    (tmp_path / "bad.py").write_text("import os\nos.getpid()")
     status, out, _ = scoe_cli("evaluate", tmp_path, "--ensemble", "table1", *options)
     assert status == 0
     assert "never called" in out.splitlines()[2] and "forbidden" in out.splitlines()[3]

@@ -27,8 +27,8 @@ _ALWAYS_READABLE = allowed.ATTRIBUTES - {"format"}  # that one exists only in a 
 _BASES = (
     *(object, int, float, complex, str, list, tuple, dict, set, frozenset, property, ABC),
     *(getattr(collections, name) for name in ("Counter", "OrderedDict", "defaultdict", "deque")),
-    *(getattr(collections.abc, name) for name in [*allowed.members("collections.abc"), "Hashable"]),
-    collections.abc.MutableSequence,
+    *(getattr(collections.abc, name) for name in allowed.members("collections.abc")),
+    *(collections.abc.Hashable, collections.abc.MutableSequence),  # by their names in `typing`
     *(typing.Generic, typing.Protocol, typing.NamedTuple, typing.TypedDict),
 )
 _SELF_MATCHING = (bool, bytearray, bytes, dict, float, frozenset, int, list, set, str, tuple)

@@ -82,6 +82,8 @@ class Policy(RestrictingNodeTransformer):
         node.body = [part for statement in node.body for part in _without_main_block(statement)]
         self._class_name = ""
         self._survey = Survey(node)
+        self._refused_builtins = _REFUSED_BUILTINS - self._survey.bound
+        self._refused_attributes = _REFUSED_ATTRIBUTES - self._survey.bound
         self._lookups: list[ast.expr] = []  # of the match statement in hand
         return self._allow(node)
 
@@ -97,7 +99,7 @@ class Policy(RestrictingNodeTransformer):
         if node.id == "__slots__":  # `copy` would read and set whichever attributes it names
             node.id = "__ignored_slots__"
         self.check_name(node, node.id)
-        if node.id in _REFUSED_BUILTINS - self._survey.bound and not is_dunder(node.id):
+        if node.id in self._refused_builtins and not is_dunder(node.id):
             self.error(node, refusal(f"the builtin {node.id!r}", node.id))
         return node
 
@@ -137,10 +139,9 @@ class Policy(RestrictingNodeTransformer):
     def visit_Match(self, node: ast.Match) -> list[ast.AST]:
         """A pattern cannot hold a call. So `case Mode.A` becomes `case _cases_.k0`, where the
         statement before is `_cases_ = _lazily_(lambda: _getattr_(Mode, "A"))`."""
-        outer, self._lookups = self._lookups, []
         for case in node.cases:
             case.pattern = self.visit(case.pattern)
-        lookups, self._lookups = self._lookups, outer
+        lookups, self._lookups = self._lookups, []
         node.subject = self.visit(node.subject)
         for case in node.cases:
             case.guard = case.guard and self.visit(case.guard)
@@ -236,7 +237,7 @@ class Policy(RestrictingNodeTransformer):
         elif is_dunder(name):
             if not (reading and (name in allowed.ATTRIBUTES or name == "__init__")):
                 self.error(node, refusal(f"the attribute {name!r}", name))
-        elif name in _REFUSED_ATTRIBUTES - self._survey.bound:
+        elif name in self._refused_attributes:
             self.error(node, refusal(f"the attribute {name!r}", name))
         if name.startswith("__") and not name.endswith("__") and self._class_name.strip("_"):
             node.attr = name = f"_{self._class_name.lstrip('_')}{name}"  # as Python mangles it

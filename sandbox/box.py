@@ -12,7 +12,8 @@ from igdoe.support.checks import checked_seed, require_amount, require_count
 from igdoe.support.instances import Source, Sources, as_instances
 from igdoe.support.limits import Limits
 from igdoe.support.processes import cores
-from sandbox.evolution.coeval import CoEval, Plan, Score, Store, check_search_options
+from sandbox.evolution.coeval import CoEval, Plan, Store, check_search_options
+from sandbox.evolution.scores import Score
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (
     HALT,

@@ -51,7 +51,9 @@ def role(body):
         "Summarise this": "summary",
         "Merge them": "long",
         "This version did worse": "short",
-        "The worse parent": "crossover",
+        "scored alike. They": "short",
+        "This code was refused": "repair",
+        "Write an offspring": "crossover",
         "Write a mutation": "mutation",
     }
     return next((name for mark, name in marks.items() if mark in prompt(body)), "initial")

@@ -13,7 +13,7 @@ from helpers import RANDOM_TWO, ROOT, start, wait_for
 import igdoe
 
 TINY = ["--preset", "smoke", "--instances", "ta021", "ta051", "--sample", 1, "--full-runs", 1]
-TINY += ["--max-iterations", 14, "--threshold", 1, "--model", "scripted"]
+TINY += ["--max-iterations", 14, "--threshold", 1, "--check-runs", 1, "--model", "scripted"]
 
 
 def journal(folder, kind):
@@ -34,7 +34,7 @@ def evolve(scoe_cli, tmp_path):
     def run(*options, answer=None):
         with chat_server(answer or scripted()) as server:
             where = ["--out", tmp_path, "--base-url", server.url]
-            return *scoe_cli("evolve", *TINY, *where, *options), server.bodies
+            return *scoe_cli("evolve", *TINY, "--no-repair", *where, *options), server.bodies
 
     return run
 
@@ -178,7 +178,7 @@ def test_a_cap_counts_thinking_tokens(evolve):
 
 def test_identical_code_is_run_once(evolve, tmp_path):
     evolve("--max-operators", 1, answer=lambda *_: RANDOM_TWO)
-    assert len(journal(tmp_path, "run")) == 2 * (4 + 1 + 2)  # two codes: trials and both levels
+    assert len(journal(tmp_path, "run")) == 2 * (4 + 1 + 2) + 4 + 2 * 2  # two codes; the check
 
 
 def test_caps_stop_cleanly_and_the_run_resumes(evolve, tmp_path):
@@ -205,7 +205,7 @@ def test_a_wrong_model_can_be_corrected_and_the_key_stays_secret(evolve, tmp_pat
 
     failed, passed = evolve(*options, "--model", "typo", answer=echo), evolve(*options, answer=echo)
     assert (failed[0], passed[0]) == (2, 0)
-    written = [path.read_text() for path in tmp_path.rglob("*.*")]
+    written = [path.read_text("latin-1") for path in tmp_path.rglob("*.*")]
     assert "Bearer [key]" in "".join(written)
     assert "sk-secret" not in "".join([*written, *failed[1:3], *passed[1:3]])
 
@@ -247,7 +247,8 @@ def test_ten_kills_end_with_the_same_ensemble(scoe_cli, tmp_path):
                 path.write_bytes(path.read_bytes() + b'{"type": "chat", "key": "s1')
         assert scoe_cli(*command, broken)[0] == 0
     assert ensemble(broken) == ensemble(whole)
-    assert (broken / "report.md").read_text() == (whole / "report.md").read_text()
+    reports = [(folder / "report.md").read_text() for folder in (broken, whole)]
+    assert len({re.sub(r"\S+ CPU-minutes", "", text) for text in reports}) == 1
     assert len(server.bodies) <= 2 * calls + 10  # a kill can lose the one call under way
     for kind in ("chat", "run"):
         assert len(journal(broken, kind)) == len(by_key(broken, kind))
@@ -279,5 +280,5 @@ def test_select_needs_no_model(scoe_cli, tmp_path):
 
 def test_the_dry_run_of_the_paper_needs_no_download(scoe_cli, tmp_path):
     out = scoe_cli("evolve", "--preset", "paper", "--dry-run", "--out", tmp_path / "run")[1]
-    assert "9800 runs, 980 CPU-hours" in out  # (76 * 10 * 5 + 10 * 60 * 10) runs of 360 s
+    assert "10040 runs, 1,004 CPU-hours" in out  # 76 * 10 * 5 + (10 * 10 + 2 * 2) * 60, of 360 s
     assert not list(tmp_path.iterdir())

@@ -10,7 +10,7 @@ from igdoe.operators.loading import find_function, operator_files
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array, as_sequence, read_only
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
-from igdoe.search.loop import ig_doe
+from igdoe.search.loop import ig_doe, paper_threshold
 from igdoe.search.parts import LocalSearchFunction, users_local_search
 from igdoe.search.result import Result
 from igdoe.search.run import Run
@@ -25,6 +25,7 @@ __all__ = [
     "as_operator",
     "find_function",
     "operator_files",
+    "paper_threshold",
     "random_removal",
     "read_only",
     "reorder",

@@ -36,17 +36,16 @@ class Table:
 
     def render(self, form: str = "text") -> str:
         """`form` is one of `FORMATS`. Users' text stays text in each."""
-        escape = {"text": printable, "markdown": _markdown, "csv": as_cell, "latex": _latex}[form]
 
         def show(cell: Cell) -> str:
             if isinstance(cell, float):
                 return f"{cell:z.{max(self.digits, 4) if form == 'csv' else self.digits}f}"
             if cell is None:
                 return "" if form == "csv" else "-"
-            return escape(cell) if isinstance(cell, str) else str(cell)
+            return as_text(cell, form) if isinstance(cell, str) else str(cell)
 
         title, lines = (
-            escape(self.title),
+            as_text(self.title, form),
             [list(map(show, row)) for row in [self.header, *self.rows]],
         )
         numeric = [
@@ -63,6 +62,11 @@ class Table:
         if form == "latex":
             return _latex_table(title, lines, numeric)
         return f"{title}\n{in_columns(lines, numeric)}"
+
+
+def as_text(text: str, form: str) -> str:
+    """Escaped, so that `form` shows it as it is."""
+    return {"text": printable, "markdown": _markdown, "csv": as_cell, "latex": _latex}[form](text)
 
 
 def in_columns(lines: Sequence[Sequence[str]], to_the_right: Sequence[bool]) -> str:

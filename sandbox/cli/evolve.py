@@ -3,19 +3,33 @@
 import argparse
 import json
 import os
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 
 from igdoe import InputError
-from igdoe.support.arguments import Commands, add_command, positive
+from igdoe.support.arguments import Commands, add_command, keep_abbreviations, positive
 from igdoe.support.checks import require_amount, require_count
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.campaign import Campaign, Model
 from sandbox.evolution.conversation import Spending
-from sandbox.evolution.settings import PRESETS, VARIANTS, Settings
+from sandbox.evolution.forecast import forecast
+from sandbox.evolution.journal import version_of
+from sandbox.evolution.settings import (
+    APPEND_RULES,
+    PRESETS,
+    SINCE_VERSION_2,
+    VARIANTS,
+    Settings,
+    preset,
+)
 from sandbox.isolation.messages import TARGETS, as_codes
 from sandbox.llm.client import OPENAI_URL, ChatClient
+from sandbox.llm.exchange import Exchange
 from sandbox.llm.templates import FOLDER, read_overrides
 
 _KEY_VARIABLE = "OPENAI_API_KEY"
@@ -28,11 +42,13 @@ def register(commands: Commands) -> None:
         _evolve,
         "Evolve an ensemble with a chat model.",
         "--out run --model MODEL --preset quick",
+        "--out run --exchange prompts --ensemble selected",
     )
     _add_run_options(parser, llm=True)
     parser.add_argument("--variant", choices=VARIANTS, help="the paper's ablations")
     parser.add_argument("--target", choices=TARGETS, help="what to evolve (default: destroy)")
     add = parser.add_argument_group("the model").add_argument
+    add("--exchange", type=Path, metavar="DIR", help="no server: prompts and replies are files")
     add("--base-url", metavar="URL", help="default: OPENAI_BASE_URL, else OpenAI's")
     add("--model", metavar="NAME")
     add("--api-key-env", metavar="VARIABLE", help=f"holds the key (default: {_KEY_VARIABLE})")
@@ -46,6 +62,9 @@ def register(commands: Commands) -> None:
     add("--output-price", type=float, metavar="P", help="per million reply tokens")
     add("--max-tokens", type=positive, metavar="N", help="stop once the whole run has used these")
     add("--max-cost", type=float, metavar="P", help="stop at this cost; needs both prices")
+    keep_abbreviations(parser, "--extra", "--ex")
+    keep_abbreviations(parser, "--api-key-env", "--a", "--ap")
+    keep_abbreviations(parser, "--reply-timeout", "--rep")
 
     parser = add_command(
         commands,
@@ -56,6 +75,9 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("candidates", nargs="+", type=Path, help="a folder of operators, or files")
     _add_run_options(parser, llm=False)
+    parser.add_argument("--variant", choices=("scoe", "no-coeval"), help="no-coeval scores alone")
+    keep_abbreviations(parser, "--elites", "--e")
+    keep_abbreviations(parser, "--call-timeout", "--c")
 
 
 def _add_run_options(parser: argparse.ArgumentParser, llm: bool) -> None:
@@ -63,7 +85,18 @@ def _add_run_options(parser: argparse.ArgumentParser, llm: bool) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the run's folder")
     parser.add_argument("--preset", choices=PRESETS, default="quick", help="default: quick")
     parser.add_argument("--dry-run", action="store_true", help="only print the work ahead")
+    parser.add_argument("--ensemble", metavar="DIR", help="start from this one (default: none)")
     add = parser.add_argument_group("changes to the preset").add_argument
+    either = argparse.BooleanOptionalAction
+    add("--race", action=either, help="drop losing candidates early")
+    if llm:
+        add("--repair", action=either, help="send an invalid candidate back to the model, once")
+    add(
+        "--append",
+        choices=APPEND_RULES,
+        help="a stage's winner: if it scores better than the last, if fresh runs confirm a gain, "
+        "or always",
+    )
     add("--instances", nargs="+", help="the training set: names, sets, files or folders")
     for option in fields(Settings):
         if (about := option.metadata) and (llm or not about["llm"]):
@@ -75,15 +108,36 @@ def _add_run_options(parser: argparse.ArgumentParser, llm: bool) -> None:
 def _campaign(arguments: argparse.Namespace) -> Campaign:
     given = {option.name: getattr(arguments, option.name, None) for option in fields(Settings)}
     changes = {name: value for name, value in given.items() if value is not None}
-    return Campaign(PRESETS[arguments.preset].changed(**changes), arguments.out)
+    version = version_of(arguments.out)
+    newer = [name for name in SINCE_VERSION_2 if getattr(arguments, name, None)]
+    if version == 1 and newer:
+        raise InputError(
+            f"{arguments.out} began under release 0.1.0 and keeps its rules, without "
+            f"--{newer[0].replace('_', '-')}; leave that out, or choose another --out"
+        )
+    ensemble = as_codes(arguments.ensemble) if arguments.ensemble else []
+    return Campaign(preset(arguments.preset, version).changed(**changes), arguments.out, ensemble)
+
+
+@contextmanager
+def _stopping_on_sigterm() -> Iterator[None]:
+    """Job schedulers end a run with SIGTERM. Like Ctrl-C, it leaves the folder current."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)
 
 
 def _select(arguments: argparse.Namespace) -> int:
     campaign, codes = _campaign(arguments), as_codes(arguments.candidates)
     if arguments.dry_run:
-        print(campaign.forecast(len(codes)))
+        print(forecast(campaign.settings, len(campaign.given), len(codes)))
         return 0
-    with open_sandbox(arguments) as sandbox:
+    with _stopping_on_sigterm(), open_sandbox(arguments) as sandbox:
         print(campaign.select(sandbox, codes))
     return 0 if campaign.has_ensemble else 1
 
@@ -91,10 +145,18 @@ def _select(arguments: argparse.Namespace) -> int:
 def _evolve(arguments: argparse.Namespace) -> int:
     campaign, overrides = _campaign(arguments), read_overrides(arguments.prompts)
     if arguments.dry_run:
-        print(campaign.forecast())
+        print(forecast(campaign.settings, len(campaign.given)))
         return 0
-    model = Model(_client(arguments), overrides, _spending(arguments), arguments.concurrency)
-    with open_sandbox(arguments) as sandbox:
+    client: ChatClient | Exchange
+    name, extra = arguments.model or "an unnamed model", _extra(arguments.extra)
+    if arguments.exchange is None:
+        client = _client(arguments, extra)
+    elif arguments.base_url:
+        raise InputError("give --exchange or --base-url, not both")
+    else:
+        client = Exchange(arguments.exchange, f"{name} {campaign.settings.seed}")
+    model = Model(client, name, extra, overrides, _spending(arguments), arguments.concurrency)
+    with _stopping_on_sigterm(), open_sandbox(arguments) as sandbox:
         print(campaign.evolve(sandbox, model))
     if campaign.wrote_nothing_valid:
         print("scoe: the model wrote no valid candidate; the report says why", file=sys.stderr)
@@ -102,9 +164,11 @@ def _evolve(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _client(arguments: argparse.Namespace) -> ChatClient:
+def _client(arguments: argparse.Namespace, extra: dict[str, object]) -> ChatClient:
     if not arguments.model:
-        raise InputError("name the model with --model; `scoe select` needs no model")
+        raise InputError(
+            "name the model with --model, or give --exchange; `scoe select` needs no model"
+        )
     url = arguments.base_url or os.environ.get("OPENAI_BASE_URL") or OPENAI_URL
     key = os.environ.get(arguments.api_key_env or _KEY_VARIABLE, "")
     if arguments.api_key_env and not key:
@@ -112,15 +176,6 @@ def _client(arguments: argparse.Namespace) -> ChatClient:
         raise InputError("the variable that --api-key-env names is not set")
     if url == OPENAI_URL and not key:
         raise InputError(f"set {_KEY_VARIABLE}, or give a local server's --base-url")
-    try:
-        extra = json.loads(arguments.extra)
-    except ValueError:
-        extra = None
-    if not isinstance(extra, dict) or extra.get("stream") or {"messages", "model"} & set(extra):
-        raise InputError(
-            """--extra takes a JSON object such as '{"top_p": 0.9}', without model, messages """
-            "or stream"
-        )
     if not 0 < arguments.reply_timeout < 1e6:
         raise InputError(f"--reply-timeout must be from 0 to 1e6; got {arguments.reply_timeout}")
     retries = require_count("--retries", arguments.retries, 0)
@@ -133,6 +188,19 @@ def _client(arguments: argparse.Namespace) -> ChatClient:
         arguments.reply_timeout,
         retries,
     )
+
+
+def _extra(text: str) -> dict[str, object]:
+    try:
+        extra = json.loads(text)
+    except ValueError:
+        extra = None
+    if not isinstance(extra, dict) or extra.get("stream") or {"messages", "model"} & set(extra):
+        raise InputError(
+            """--extra takes a JSON object such as '{"top_p": 0.9}', without model, messages """
+            "or stream"
+        )
+    return extra
 
 
 def _spending(arguments: argparse.Namespace) -> Spending:

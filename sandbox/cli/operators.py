@@ -12,6 +12,7 @@ from igdoe.support.tables import FORMATS, Cell, Table
 from sandbox import Score, box
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.coeval import reference_name
+from sandbox.evolution.scores import gain
 from sandbox.isolation.messages import TARGETS, as_codes
 from sandbox.llm.templates import allowed_names
 
@@ -89,24 +90,35 @@ def _evaluate(arguments: argparse.Namespace) -> int:
             candidates, arguments.ensemble or (), instances, progress=True, **options
         )
     references = {instance.name: reference_name(instance) for instance in instances}
+    ranked = sorted(scores, key=lambda score: (not score.valid, score.arpd))
     if arguments.json:
-        print(json.dumps({"references": references, "scores": [s.to_dict() for s in scores]}))
+        listed = [{**s.to_dict(), "behind_best": _behind(s, ranked[0])} for s in scores]
+        print(json.dumps({"references": references, "scores": listed}))
         return 0
-    scores.sort(key=lambda score: (not score.valid, score.arpd))
     title = (
         f"CoEval: ARPD against {' or '.join(sorted(set(references.values())))}; "
-        f"{len(instances)} instances x {arguments.runs} runs"
+        f"{len(instances)} instances x {arguments.runs} runs; paired 95 % intervals"
     )
-    table = Table(title, ["candidate", "ARPD", "calls", "note"], list(map(_row, scores)), 4)
-    print(table.render(arguments.format))
+    # Programs may read the first four columns by their place.
+    header = ["candidate", "ARPD", "calls", "note", "s.e.", "behind the best", "±"]
+    rows = [_row(score, ranked[0]) for score in ranked]
+    print(Table(title, header, rows, 4).render(arguments.format))
     return 0
 
 
-def _row(score: Score) -> list[Cell]:
+def _behind(score: Score, best: Score) -> dict[str, float | None] | None:
+    if not score or score is best:
+        return None
+    mean, margin, pairs = gain(best, over=score)
+    return {"mean": mean, "margin": margin if pairs > 1 else None}
+
+
+def _row(score: Score, best: Score) -> list[Cell]:
     if score.fault:
-        return [score.name, None, None, f"{score.fault.kind}: {score.fault.message}"]
+        return [score.name, None, None, f"{score.fault.kind}: {score.fault.message}", *[None] * 3]
     note = "" if score.calls else "never called: lower --threshold or raise the budget"
-    return [score.name, score.arpd, score.calls, note]
+    behind = _behind(score, best) or {"mean": None, "margin": None}
+    return [score.name, score.arpd, score.calls, note, score.standard_error, *behind.values()]
 
 
 def _solve(arguments: argparse.Namespace) -> int:

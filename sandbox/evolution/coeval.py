@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache
 from statistics import fmean
 from typing import Any, Protocol
@@ -15,6 +15,7 @@ from igdoe import InputError, Instance, generate, makespan, neh
 from igdoe.support.checks import require_amount, require_count
 from igdoe.support.limits import Limits
 from igdoe.support.scores import deviation
+from sandbox.evolution.scores import Measurement, Score
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.replies import Outcome
@@ -22,47 +23,9 @@ from sandbox.isolation.replies import Outcome
 Candidate = tuple[Code, ...]  # one operator, except in the paper's variant without stages
 Record = dict[str, Any]
 
+IN_THE_ENSEMBLE = "in the ensemble, not the candidate: "
 _TRIAL_SIZES = ((7, 3), (13, 17), (38, 2), (101, 20))
 _TRIAL_ITERATIONS, _TRIAL_SECONDS = 25, 0.5
-
-
-@dataclass(frozen=True)
-class Score:
-    """How a candidate did. It is true if `valid` is, so `assert box.check(...)` can fail.
-
-    Attributes:
-        name: the candidate's.
-        arpd: per cent above the reference; None if it is invalid, or was only checked.
-        calls: of the candidate itself. At 0 the search never reached it, and `arpd` is the
-            ensemble's own.
-        fault: why it is invalid, if it is.
-        output: the beginning of what it printed.
-    """
-
-    name: str
-    arpd: float | None = None
-    calls: int = 0
-    fault: Fault | None = None
-    output: str = ""
-
-    @property
-    def valid(self) -> bool:
-        """Whether the candidate ran without a fault."""
-        return self.fault is None
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `scoe check --json` prints."""
-        fault = asdict(self.fault) if self.fault else {"kind": None, "message": None}
-        return {
-            "name": self.name,
-            "valid": self.valid,
-            **fault,
-            "arpd": self.arpd,
-            "calls": self.calls,
-        }
 
 
 @dataclass(frozen=True)
@@ -131,25 +94,32 @@ class CoEval:
             for trial in _trial_instances()
         ]
         table = self._run([(code,) for code in codes], (), cases, "checking")
-        return [
-            _score(code.name, records, None) for code, records in zip(codes, table, strict=True)
-        ]
+        return [_score(code.name, records) for code, records in zip(codes, table, strict=True)]
 
     def score_each(
         self, candidates: Sequence[Code], ensemble: Sequence[Code], plan: Plan
     ) -> list[Score]:
         """Score single operators against an ensemble, which must pass its own check first."""
-        for member in self.check(ensemble):
-            if member.fault:
-                raise InvalidOperatorError(member.fault)
+        self.require_valid(ensemble)
         return self([(code,) for code in candidates], ensemble, plan)
+
+    def require_valid(self, codes: Sequence[Code]) -> None:
+        for score in self.check(codes):
+            if score.fault:
+                raise InvalidOperatorError(score.fault)
 
     def __call__(
         self, candidates: Sequence[Candidate], ensemble: Sequence[Code], plan: Plan
     ) -> list[Score]:
-        """A score for each candidate: its first failed check, or else its result on the plan."""
+        """A score for each candidate: its first failed check, or else its result on the plan.
+
+        The candidates take turns, so that a slow spell of the machine meets them all. An empty
+        one scores the ensemble alone.
+        """
         checks = iter(self.check([code for candidate in candidates for code in candidate]))
-        scores = [min([next(checks) for _ in c], key=lambda s: s.valid) for c in candidates]
+        scores = [
+            min([next(checks) for _ in c] or [Score("ensemble")], key=bool) for c in candidates
+        ]
         passed = [k for k, score in enumerate(scores) if score.valid]
         cases = [
             _Case(
@@ -166,10 +136,21 @@ class CoEval:
             for run in range(plan.runs)
         ]
         table = self._run([candidates[k] for k in passed], ensemble, cases, "scoring")
-        references = [self._reference(case.instance) for case in cases] if passed else []
         for k, records in zip(passed, table, strict=True):
-            scores[k] = _score(scores[k].name, records, references)
+            scores[k] = _score(scores[k].name, records)
+            if scores[k].valid:
+                runs = sorted(map(self._measurement, cases, records), key=lambda run: run.seed)
+                # Every instance has as many runs, so the mean of means is one mean.
+                arpd = fmean(run.rpd for run in runs)
+                scores[k] = replace(scores[k], arpd=arpd, runs=tuple(runs))
         return scores
+
+    def _measurement(self, case: _Case, record: Record) -> Measurement:
+        rpd = deviation(record["makespan"], self._reference(case.instance))
+        name, seed = case.instance.name, case.settings["seed"]
+        return Measurement(
+            name, seed, record["makespan"], rpd, record["calls"], record.get("seconds")
+        )
 
     def _start(self, instance: Instance) -> list[int]:
         if instance.digest not in self._starts:
@@ -231,23 +212,20 @@ def _record(outcome: Outcome, ensemble_size: int) -> Record:
     output = {"output": outcome.output} if outcome.output else {}
     if outcome.fault is None:
         calls = sum(calls for calls, _ in outcome.counts[ensemble_size:])
-        return {"makespan": outcome.makespan, "calls": calls, **output}
+        seconds = round(outcome.runtime, 3)
+        return {"makespan": outcome.makespan, "calls": calls, "seconds": seconds, **output}
     fault = asdict(outcome.fault)
     if outcome.culprit < ensemble_size:
-        fault["message"] = f"in the ensemble, not the candidate: {fault['message']}"
+        fault["message"] = IN_THE_ENSEMBLE + fault["message"]
     return {"fault": fault, **output}
 
 
-def _score(name: str, records: list[Record], references: list[float] | None) -> Score:
+def _score(name: str, records: list[Record]) -> Score:
     for record in records:
         if "fault" in record:
             return Score(name, fault=Fault(**record["fault"]), output=record.get("output", ""))
-    arpd = None
-    if references:
-        # Every instance has as many runs, so the mean of means is one mean.
-        arpd = fmean(map(deviation, (record["makespan"] for record in records), references))
     calls = sum(record["calls"] for record in records)
-    return Score(name, arpd, calls, output=records[0].get("output", ""))
+    return Score(name, None, calls, output=records[0].get("output", ""))
 
 
 @cache

@@ -11,6 +11,7 @@ from sandbox.evolution.coeval import Record
 from sandbox.evolution.journal import Section
 from sandbox.llm.client import ChatClient, ChatError
 from sandbox.llm.completions import Lost, Messages, Reply
+from sandbox.llm.exchange import Exchange
 from sandbox.llm.triage import TOO_LONG
 
 _MOST_LOST_IN_A_ROW = 5
@@ -37,7 +38,7 @@ class Spending:
 
 class Conversation:
     def __init__(
-        self, client: ChatClient, chats: Section, spending: Spending, concurrency: int
+        self, client: ChatClient | Exchange, chats: Section, spending: Spending, concurrency: int
     ) -> None:
         self._client, self._chats = client, chats
         self._spending, self._concurrency = spending, concurrency
@@ -53,7 +54,7 @@ class Conversation:
         prompt, completion = self.tokens()
         text = f"{len(self._chats.records)} calls, {prompt} prompt and {completion} reply tokens"
         if any(record["reply"]["estimated"] for record in self._chats.records.values()):
-            text += " (estimated where the server gave no count)"
+            text += " (estimated where no count was given)"
         cost = self._spending.cost(prompt, completion)
         return text if cost is None else f"{text}, at a cost of {cost:.4f}"
 
@@ -77,7 +78,7 @@ class Conversation:
                     return
                 try:
                     self._check_caps()
-                    reply = self._client.complete(messages, temperature, abort)
+                    reply = self._complete(key, messages, temperature, abort)
                     record: Record = {"messages": messages, "temperature": temperature}
                     record["reply"] = asdict(reply)
                     bar.update()
@@ -96,6 +97,9 @@ class Conversation:
 
         # Daemon threads, so that Ctrl-C does not wait for a slow reply.
         count = min(self._concurrency, len(waiting))
+        if isinstance(self._client, Exchange) and waiting:
+            self._check_caps()
+            self._client.announce(count := len(waiting))  # the whole batch at once
         threads = [threading.Thread(target=work, daemon=True) for _ in range(count)]
         with tqdm(desc=step, total=len(waiting), unit="call", leave=False, disable=None) as bar:
             try:
@@ -110,6 +114,13 @@ class Conversation:
         unanswered = any(key not in lost and not self._chats.get(key) for key in keys)
         self._settle(lost, gave_up=unanswered or self._keeps_losing())
         return [Reply(**self._chats.records[key]["reply"]) for key in keys]
+
+    def _complete(
+        self, key: str, messages: Messages, temperature: float, abort: threading.Event
+    ) -> Reply:
+        if isinstance(self._client, Exchange):
+            return self._client.complete(key, messages, abort)
+        return self._client.complete(messages, temperature, abort)
 
     def _keeps_losing(self) -> bool:
         """Once the model has answered, copies of one prompt count as one."""

@@ -6,9 +6,13 @@ from typing import Any
 from igdoe import InputError
 from igdoe.support.checks import require_amount, require_count
 from igdoe.support.limits import Limits
+from sandbox.evolution.journal import VERSION
 from sandbox.isolation.messages import function_of
 
 VARIANTS = ("scoe", "no-stages", "no-state", "no-coeval", "reevo")
+# When a stage's winner joins: if it scores better than the last (Algorithm 2, line 9), if its
+# gain on fresh seeds is real, or regardless.
+APPEND_RULES = ("better", "confirmed", "always")
 LIMITS = ("ms_per_nm", "time_limit", "max_iterations")
 
 
@@ -28,6 +32,7 @@ class Settings:
     sample_runs: int = _option(5, int, "R1: runs per instance on the first level")
     elites: int = _option(10, int, "Ne: candidates that reach the second level")
     full_runs: int = _option(10, int, "R2: runs per instance on the second level")
+    check_runs: int = _option(2, int, "runs per instance, on fresh seeds, to check a winner")
     ms_per_nm: float | None = _option(60.0, float, "CPU milliseconds per n*m, for each run")
     time_limit: float | None = _option(None, float, "CPU seconds for each run")
     max_iterations: int | None = _option(None, int, "iterations for each run; repeats exactly")
@@ -41,6 +46,10 @@ class Settings:
     llm_temperature: float = _option(1.0, float, "initial candidates get 0.3 more", llm=True)
     variant: str = "scoe"
     target: str = "destroy"
+    append: str = "better"
+    race: bool = False
+    repair: bool = False
+    version: int = VERSION  # of the journal. Version 1 has its own prompts, and no check
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -62,6 +71,20 @@ class Settings:
         return 1 if self.variant in ("no-stages", "reevo") else self.max_operators
 
     @property
+    def switches(self) -> bool:
+        """Whether the result has several operators for the search to switch between."""
+        return self.variant != "reevo"
+
+    def first_seed(self, level: int, stage: int) -> int:
+        """Each level has seeds of its own, so that luck does not carry over.
+
+        Those of the second are the same in every stage, so that line 9 compares like with like.
+        The third level is the check, whose seeds no earlier stage has seen either.
+        """
+        check = self.sample_runs + self.full_runs + (stage - 1) * self.check_runs
+        return self.seed + (0, self.sample_runs, check)[level - 1]
+
+    @property
     def mutants(self) -> int:
         return int(self.population * self.mutation_rate)
 
@@ -78,7 +101,8 @@ class Settings:
 
 
 # Short runs need a low threshold, or the search would never reach the appended operator.
-PRESETS = {
+# A run that began under version 1 resumes with these, so they never change.
+_FIRST_PRESETS = {
     "smoke": Settings().changed(
         instances=("ta021", "ta041", "ta051"),
         max_operators=3,
@@ -104,3 +128,16 @@ PRESETS = {
     ),
     "paper": Settings(),
 }
+PRESETS = {
+    "smoke": _FIRST_PRESETS["smoke"].changed(repair=True),
+    "quick": _FIRST_PRESETS["quick"].changed(
+        elites=12, full_runs=5, check_runs=4, append="confirmed", race=True, repair=True
+    ),
+    "paper": _FIRST_PRESETS["paper"],
+}
+SINCE_VERSION_2 = ("check_runs", "append", "race", "repair", "ensemble")
+
+
+def preset(name: str, version: int) -> Settings:
+    """As it was when a run with a journal of that version began."""
+    return _FIRST_PRESETS[name].changed(version=1) if version == 1 else PRESETS[name]

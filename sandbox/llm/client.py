@@ -17,11 +17,18 @@ from urllib3.exceptions import HTTPError
 from igdoe import InputError
 from igdoe.support.network import proxies_for
 from igdoe.support.text import printable
-from sandbox.llm.completions import Lost, Messages, Reply, as_reply, parse, tokens_of
+from sandbox.llm.completions import (
+    MAX_REPLY_BYTES,
+    Lost,
+    Messages,
+    Reply,
+    as_reply,
+    parse,
+    tokens_of,
+)
 from sandbox.llm.triage import Action, triage
 
 OPENAI_URL = "https://api.openai.com/v1"
-MAX_REPLY_BYTES = 2 * 2**20
 _STREAM_OVERHEAD = 32  # a streamed token comes in some hundred bytes of JSON
 _LONGEST_WAIT = 600
 _LONGEST_COMPLAINT = 4000

@@ -7,6 +7,7 @@ from typing import Any
 from sandbox.llm.triage import FAILED_FINISHES, FINISH_NOTES
 
 Messages = list[dict[str, str]]
+MAX_REPLY_BYTES = 2 * 2**20
 
 
 @dataclass(frozen=True)

@@ -59,29 +59,36 @@ def allowed_in_brief() -> str:
     modules = " ".join(name for name in allowed.MODULES if "." not in name and name != "igdoe")
     return (
         f"NumPy's array functions, methods and random distributions, and the computing parts of: "
-        f"{modules.removeprefix('numpy ')}. `from igdoe import heads, tails, makespan` gives "
-        "fast functions of (times, sequence); the first two return [position, machine] arrays. "
+        f"{modules.removeprefix('numpy ')}. Of igdoe: heads, tails and makespan. "
         "No other module (no SciPy, Numba or time), no files, and no double underscores but for "
         "common special methods."
     )
 
 
 class Prompts:
-    """`form` picks the signature, the description and the seed: see the files' suffixes."""
+    """The texts for one run.
 
-    def __init__(self, overrides: dict[str, str], form: str = "") -> None:
-        self._texts, self._form = _read_folder(FOLDER) | overrides, form
+    `form` picks the signature, the description and the seed: see the files' suffixes. A run
+    whose journal has `version` 1 keeps the texts that it began with, from `v1/`.
+    """
+
+    def __init__(self, overrides: dict[str, str], form: str, version: int) -> None:
+        earlier = _read_folder(FOLDER / "v1") if version == 1 else {}
+        self._texts, self._form = _read_folder(FOLDER) | earlier | overrides, form
 
     def text(self, name: str, **fields: str) -> str:
         text = self._texts.get(f"{name}_{self._form}", self._texts[name])
         return Template(text).safe_substitute(fields)
 
-    def task(self) -> str:
+    def task(self, setting: str) -> str:
         parts = {name: self.text(name) for name in ("description", "signature", "knowledge")}
-        return self.text("task", allowed=allowed_in_brief(), **parts)
+        allowed = self._texts.get("allowed") or allowed_in_brief()
+        return self.text("task", allowed=allowed, setting=setting, **parts)
 
-    def to_generator(self, name: str, **fields: str) -> Messages:
-        return self._messages("system_generator", self.text(name, task=self.task(), **fields))
+    def to_generator(self, name: str, setting: str, **fields: str) -> Messages:
+        return self._messages(
+            "system_generator", self.text(name, task=self.task(setting), **fields)
+        )
 
     def to_reflector(self, name: str, **fields: str) -> Messages:
         user = self.text(name, description=self.text("description"), **fields)

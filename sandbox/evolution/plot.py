@@ -1,0 +1,32 @@
+"""The convergence plot of a run. It needs the `plot` extra."""
+
+import io
+from itertools import accumulate
+
+from igdoe.support.checks import import_extra
+from sandbox.evolution.stages import Scoe
+
+MARK = "scoe convergence"  # in the file's metadata
+
+
+def draw(scoe: Scoe) -> bytes:
+    """A PNG with a panel for each stage, since each has its own sample of instances."""
+    panels = max(1, len(scoe.stages))
+    figure = import_extra("matplotlib.figure", "plot").Figure(
+        (1 + 3.6 * panels, 3.8), layout="constrained"
+    )
+    axes = figure.subplots(1, panels, squeeze=False)[0]
+    for ax, stage in zip(axes, scoe.stages, strict=False):
+        valid = {k: s for k, (_, s) in enumerate(stage.tried, 1) if s.arpd is not None}
+        arpd = [score.arpd or 0.0 for score in valid.values()]
+        errors = [score.standard_error or 0.0 for score in valid.values()]
+        ax.errorbar(list(valid), arpd, errors, fmt=".", color="grey", label="candidate ± s.e.")
+        ax.step(list(valid), list(accumulate(arpd, min)), where="post", label="best so far")
+        ax.set(title=f"stage {stage.number}", xlabel="candidate")
+        ax.locator_params(axis="x", integer=True)
+    axes[0].set_ylabel("ARPD on the stage's sample")
+    if scoe.stages:
+        axes[0].legend(frameon=False)
+    content = io.BytesIO()
+    figure.savefig(content, format="png", dpi=100, metadata={"Software": MARK})
+    return content.getvalue()

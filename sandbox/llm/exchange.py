@@ -1,0 +1,96 @@
+"""Any model, with no key: prompts go out as files, and replies come back as files."""
+
+import hashlib
+import json
+import re
+import signal
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from igdoe import InputError
+from igdoe.support.decoding import decode, read_bytes
+from igdoe.support.files import write_atomically
+from sandbox.llm.completions import MAX_REPLY_BYTES, Messages, Reply
+
+_POLL_SECONDS = 0.25
+_QUIET_POLLS = 4  # a reply that has not changed for so long is taken to be whole
+
+
+class Exchange:
+    """NAME.prompt.txt waits for NAME.reply.txt; then both move to `answered/`.
+
+    A name ends in a digest of the prompt and of `run`, so that replies that were meant for
+    another run are never taken.
+    """
+
+    def __init__(self, folder: Path, run: str) -> None:
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file; --exchange must be a folder")
+        self._folder, self._answered, self._run = folder, folder / "answered", run
+
+    def announce(self, count: int) -> None:
+        print(
+            f"{count} prompts wait in {self._folder}: answer NAME.prompt.txt in NAME.reply.txt"
+            if count > 1
+            else f"A prompt waits in {self._folder}: answer NAME.prompt.txt in NAME.reply.txt",
+            file=sys.stderr,
+        )
+
+    def complete(self, key: str, messages: Messages, abort: threading.Event) -> Reply:
+        """One reply, however long it takes, unless `abort` is set."""
+        digest = hashlib.sha256(json.dumps([self._run, key, messages]).encode()).hexdigest()[:8]
+        name = re.sub(r"[^A-Za-z0-9]+", "_", key)[:80] + f"_{digest}"
+        prompt, reply = (self._folder / f"{name}.{kind}.txt" for kind in ("prompt", "reply"))
+        text = "\n\n".join(message["content"] for message in messages) + "\n"
+        self._answered.mkdir(parents=True, exist_ok=True)
+        # It is there already if a crash came between the move and the journal.
+        if not (self._answered / reply.name).exists():
+            write_atomically(prompt, text.encode(errors="replace"))
+            answer = _wait_for(reply, abort)
+            for path in (prompt, reply):
+                with suppress(FileNotFoundError):  # whoever answered may have tidied up
+                    path.replace(self._answered / path.name)
+        else:
+            answer = _read(self._answered / reply.name)
+        return Reply(answer, len(text) // 4, len(answer) // 4, estimated=True)
+
+
+def _wait_for(path: Path, abort: threading.Event) -> str:
+    seen, quiet = None, 0
+    while not abort.wait(_POLL_SECONDS):
+        with suppress(FileNotFoundError):
+            status = path.stat()
+            now = status.st_size, status.st_mtime_ns
+            seen, quiet = now, quiet + 1 if now == seen else 0
+            # An editor makes the file before there is anything in it.
+            if quiet >= _QUIET_POLLS and not _is_being_written(path) and (text := _read(path)):
+                return text
+    raise InputError(f"{path} was not written")
+
+
+def _read(path: Path) -> str:
+    advice = "replace it with the model's reply as plain text, and the same command resumes"
+    if not path.is_file() or path.stat().st_size > MAX_REPLY_BYTES:
+        raise InputError(f"{path} is not a file of at most {MAX_REPLY_BYTES} bytes; {advice}")
+    try:
+        return decode(read_bytes(str(path)))[0].strip()
+    except InputError as error:
+        raise InputError(f"{path}: {str(error).partition(';')[0]}; {advice}") from None
+
+
+def _is_being_written(path: Path) -> bool:
+    """Linux refuses a read lease while a program such as `model > reply` has the file open."""
+    if sys.platform != "linux" or not path.is_file():
+        return False
+    import fcntl
+
+    try:
+        with path.open("rb") as file:
+            # A writer that comes meanwhile would otherwise end us with SIGIO.
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:  # any other error means that this file has no leases
+        return isinstance(error, BlockingIOError)
+    return False

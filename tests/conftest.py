@@ -3,7 +3,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from chat_server import chat_server, scripted
 from hypothesis import settings
+from run_folders import TINY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -67,3 +69,15 @@ def no_figure_stays_open():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture
+def evolve(scoe_cli, tmp_path):
+    """A tiny evolution in `tmp_path`. It gives the status, both streams and the requests."""
+
+    def run(*options, answer=None):
+        with chat_server(answer or scripted()) as server:
+            where = ["--out", tmp_path, "--base-url", server.url]
+            return *scoe_cli("evolve", *TINY, "--no-repair", *where, *options), server.bodies
+
+    return run

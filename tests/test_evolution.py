@@ -1,4 +1,3 @@
-import json
 import random
 import re
 import threading
@@ -9,34 +8,9 @@ from itertools import product
 import pytest
 from chat_server import chat_server, prompt, role, scripted
 from helpers import RANDOM_TWO, ROOT, start, wait_for
+from run_folders import TINY, by_key, ensemble, journal
 
 import igdoe
-
-TINY = ["--preset", "smoke", "--instances", "ta021", "ta051", "--sample", 1, "--full-runs", 1]
-TINY += ["--max-iterations", 14, "--threshold", 1, "--check-runs", 1, "--model", "scripted"]
-
-
-def journal(folder, kind):
-    records = map(json.loads, (folder / "journal.jsonl").read_text().splitlines())
-    return [record for record in records if record.get("type") == kind]
-
-
-def by_key(folder, kind):
-    return {record["key"]: record for record in journal(folder, kind)}
-
-
-def ensemble(folder):
-    return {path.name: path.read_text() for path in sorted((folder / "ensemble").iterdir())}
-
-
-@pytest.fixture
-def evolve(scoe_cli, tmp_path):
-    def run(*options, answer=None):
-        with chat_server(answer or scripted()) as server:
-            where = ["--out", tmp_path, "--base-url", server.url]
-            return *scoe_cli("evolve", *TINY, "--no-repair", *where, *options), server.bodies
-
-    return run
 
 
 def test_a_stage_of_the_papers_size(evolve, tmp_path):

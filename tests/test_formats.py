@@ -3,19 +3,22 @@
 The journal's replies come from the scripted server.
 """
 
+import json
 import pickle
 import shutil
 
 import pytest
 from chat_server import chat_server
 from helpers import ROOT, run_python
+from run_folders import ensemble, journal
 
 import igdoe
 from igdoe.study.rows import read_rows
 
-V1 = ROOT / "tests/formats/v1"
+V1, V2 = ROOT / "tests/formats/v1", ROOT / "tests/formats/v2"
 EVOLVE = "evolve --preset smoke --instances ta021 --model scripted --max-operators 1"
 EVOLVE += " --evaluations 5 --initial 2 --population 1 --mutation-rate 1 --concurrency 1"
+QUICK = EVOLVE.replace("smoke", "quick") + " --max-operators 2 --max-iterations 20 --threshold 1"
 
 
 @pytest.mark.parametrize("name", ["schedule.csv", "schedule.json"])
@@ -38,6 +41,41 @@ def test_a_run_folder_resumes_with_nothing_left_to_do(scoe_cli, tmp_path):
     assert server.bodies == []
     assert (tmp_path / "journal.jsonl").read_bytes() == (V1 / "journal.jsonl").read_bytes()
     assert igdoe.solve("ta021", max_iterations=1, operators=tmp_path / "ensemble").iterations == 1
+
+
+@pytest.mark.parametrize("share", [0.05, 0.3, 0.7, 1])
+def test_a_run_of_version_1_goes_on_under_its_rules_and_prompts(scoe_cli, tmp_path, share):
+    lines = (V1 / "quick/journal.jsonl").read_text().splitlines(keepends=True)
+    (tmp_path / "journal.jsonl").write_text("".join(lines[: int(share * len(lines))]) + '{"ty')
+    paid = {json.loads(line).get("key") for line in lines[: int(share * len(lines))]}
+    left = [chat for chat in journal(V1 / "quick", "chat") if chat["key"] not in paid]
+    replies = iter(left)
+    with chat_server(lambda *_: next(replies)["reply"]["text"]) as server:
+        command = [*QUICK.split(), "--out", tmp_path, "--base-url", server.url]
+        assert scoe_cli(*command)[0] == 0
+        assert "keeps its rules, without --race" in scoe_cli(*command, "--race")[2]
+    assert [body["messages"] for body in server.bodies] == [chat["messages"] for chat in left]
+    for kind in ("chat", "candidate"):
+        assert journal(tmp_path, kind) == journal(V1 / "quick", kind)
+    now, then = ([(r["key"], r["arpd"]) for r in journal(f, "score")] for f in (tmp_path, V1 / "quick"))
+    assert now == then
+    assert len(journal(tmp_path, "run")) == len(journal(V1 / "quick", "run"))
+    assert list(ensemble(tmp_path)) == ["o0_s1_g1_crossover_1.py", "o1_s2_g1_mutation_1.py"]
+
+
+def test_a_run_of_version_2_resumes_with_nothing_left_to_do(scoe_cli, tmp_path):
+    shutil.copy(V2 / "journal.jsonl", tmp_path)
+    with chat_server(lambda *_: "") as server:
+        assert scoe_cli(*QUICK.split(), "--out", tmp_path, "--base-url", server.url)[0] == 0
+    assert server.bodies == []
+    for name in ("journal.jsonl", "runs.csv"):
+        assert (tmp_path / name).read_bytes() == (V2 / name).read_bytes()
+
+
+def test_a_run_of_a_later_version_is_refused(scoe_cli, tmp_path):
+    (tmp_path / "journal.jsonl").write_text('{"format": "", "version": 3, "settings": {}}\n')
+    status, _, err = scoe_cli(*QUICK.split(), "--out", tmp_path, "--exchange", tmp_path / "x")
+    assert (status, "format version 3; this scoe reads 1 to 2" in err) == (2, True)
 
 
 def test_a_program_for_the_first_release_prints_what_it_printed_then(tmp_path):

@@ -57,7 +57,9 @@ def test_a_run_of_version_1_goes_on_under_its_rules_and_prompts(scoe_cli, tmp_pa
     assert [body["messages"] for body in server.bodies] == [chat["messages"] for chat in left]
     for kind in ("chat", "candidate"):
         assert journal(tmp_path, kind) == journal(V1 / "quick", kind)
-    now, then = ([(r["key"], r["arpd"]) for r in journal(f, "score")] for f in (tmp_path, V1 / "quick"))
+    now, then = (
+        [(r["key"], r["arpd"]) for r in journal(f, "score")] for f in (tmp_path, V1 / "quick")
+    )
     assert now == then
     assert len(journal(tmp_path, "run")) == len(journal(V1 / "quick", "run"))
     assert list(ensemble(tmp_path)) == ["o0_s1_g1_crossover_1.py", "o1_s2_g1_mutation_1.py"]

@@ -10,6 +10,7 @@ from scipy import stats
 from sandbox import Fault, Score
 from sandbox.evolution.racing import most_entries, race
 from sandbox.evolution.scores import Measurement, gain, student_95
+from sandbox.evolution.stages import Individual, select_top
 
 
 def score_of(rpd):
@@ -58,8 +59,7 @@ def test_a_race_keeps_the_best_and_stays_within_its_forecast():
         scores = race(lambda ks, n, t=table: [score_of(t[k, :n]) for k in ks], count, rounds)
         assert sum(len(score.runs) for score in scores) <= 6 * most_entries(count, rounds)
         if means.max() == count - 1:  # the first round shows the winner
-            assert {len(score.runs) for score in scores} == {6}
-            assert np.argmin([score.arpd for score in scores]) == means.argmin()
+            assert [len(s.runs) for s in scores] == [6 if m else 6 * rounds for m in means]
 
 
 def test_a_race_goes_on_while_it_is_close_and_drops_a_late_fault():
@@ -72,6 +72,13 @@ def test_a_race_goes_on_while_it_is_close_and_drops_a_late_fault():
         ]
 
     assert [len(score.runs) // 6 for score in race(measure, 8, 4)] == [0, 4, 4, 2, 1, 1, 1, 1]
+
+
+def test_a_kind_first_seed_does_not_lift_those_that_a_race_dropped():
+    table = np.add.outer(np.arange(6) / 10, [[0, 0], [5, 5]])
+    scores = race(lambda chosen, runs: [score_of(table[k, :runs]) for k in chosen], 6, 2)
+    pool = [(Individual(str(k), str(k), "file"), score) for k, score in enumerate(scores)]
+    assert [individual.name for individual, _ in select_top(pool, 3)] == ["0", "1", "2"]
 
 
 def test_evaluate_gives_errors_and_paired_differences(scoe_cli, box, tmp_path):

@@ -109,6 +109,8 @@ class CoReEvo:
 
     def _pair(self, better: Scored, worse: Scored) -> Pair:
         ahead = gain(better[1], over=worse[1])
+        if ahead.verdict == "worse":  # it only lasted longer, in a weaker race
+            return self._pair(worse, better)
         return Pair(worse[0], better[0], ahead, self._settings.version > 1 and not ahead.is_real)
 
     def _short_term_reflection(self, pairs: list[Pair]) -> list[str]:

@@ -26,15 +26,19 @@ def forecast(settings: Settings, given: int, files: int | None = None) -> str:
     finals = entries(min(settings.elites, candidates), settings.full_runs)
     runs = screened * min(settings.sample, len(sizes)) + (finals + checked) * len(sizes)
     seconds = {size: _seconds(settings.limits(), *size) for size in set(sizes)}
-    spent = runs * fmean(seconds[size] for size in sizes)
+    each = fmean(seconds[size] for size in sizes)
+    # A given ensemble needs a score of its own, and the baseline does not come with a check.
+    total = runs * stages + (
+        (settings.full_runs + settings.check_runs) * len(sizes) if given else 0
+    )
     calls = calls_per_stage(settings) if files is None else 0
     summaries = settings.stages - 1 if files is None and settings.variant != "no-state" else 0
     repairs = " Each invalid candidate adds a call." if settings.repair and files is None else ""
     return (
         f"Per stage: {candidates} candidates, {calls} chat calls, {runs} runs, "
-        f"{cpu_hours(spent)}.\n"
+        f"{cpu_hours(runs * each)}.\n"
         f"At most {stages} stages: {calls * stages + summaries} chat calls, "
-        f"{runs * stages} runs, {cpu_hours(spent * stages)}.{repairs}"
+        f"{total} runs, {cpu_hours(total * each)}.{repairs}"
     )
 
 

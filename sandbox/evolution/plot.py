@@ -1,10 +1,9 @@
 """The convergence plot of a run. It needs the `plot` extra."""
 
 import io
-from itertools import accumulate
 
 from igdoe.support.checks import import_extra
-from sandbox.evolution.stages import Scoe
+from sandbox.evolution.stages import Scoe, fitness, select_top
 
 MARK = "scoe convergence"  # in the file's metadata
 
@@ -21,7 +20,8 @@ def draw(scoe: Scoe) -> bytes:
         arpd = [score.arpd or 0.0 for score in valid.values()]
         errors = [score.standard_error or 0.0 for score in valid.values()]
         ax.errorbar(list(valid), arpd, errors, fmt=".", color="grey", label="candidate ± s.e.")
-        ax.step(list(valid), list(accumulate(arpd, min)), where="post", label="best so far")
+        best = [fitness(select_top(stage.tried[:k], 1)[0]) for k in valid]
+        ax.step(list(valid), best, where="post", label="best so far")
         ax.set(title=f"stage {stage.number}", xlabel="candidate")
         ax.locator_params(axis="x", integer=True)
     axes[0].set_ylabel("ARPD on the stage's sample")

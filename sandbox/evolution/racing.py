@@ -10,7 +10,10 @@ Measure = Callable[[Sequence[int], int], list[Score]]
 
 
 def race(measure: Measure, candidates: int, rounds: int) -> list[Score]:
-    """Each candidate's latest score. A round adds a run on every instance for those still in."""
+    """Each candidate's latest score. A round adds a run on every instance for those still in.
+
+    Even a last survivor runs every round, so that it compares with those of other races.
+    """
     scores: dict[int, Score] = {}
     running = list(range(candidates))
     for runs in range(1, rounds + 1):
@@ -21,18 +24,16 @@ def race(measure: Measure, candidates: int, rounds: int) -> list[Score]:
             for k in ranked[: _places(len(ranked))]
             if not gain(scores[ranked[0]], over=scores[k]).is_real  # else it is a clear loser
         ]
-        if len(running) < 2:
-            break
     return list(scores.values())
 
 
 def most_entries(candidates: int, rounds: int) -> int:
     """The sum over the rounds of the candidates that can be in them."""
-    if rounds == 1 or candidates < 2:
+    if rounds == 1:
         return candidates
     return candidates + most_entries(_places(candidates), rounds - 1)
 
 
 def _places(running: int) -> int:
     """The better half goes on."""
-    return max(2, math.ceil(running / 2))
+    return max(min(2, running), math.ceil(running / 2))

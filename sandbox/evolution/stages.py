@@ -82,10 +82,15 @@ def fitness(scored: Scored) -> float:
     return math.inf if scored[1].arpd is None else scored[1].arpd
 
 
+def rank(scored: Scored) -> tuple[int, float]:
+    """Lower is better. Means over different seeds do not compare, so a race's survivors lead."""
+    return -len(scored[1].runs), fitness(scored)
+
+
 def select_top(pool: Sequence[Scored], count: int) -> list[Scored]:
     """The best valid candidates, each code once; ties go to the earlier."""
     distinct: dict[str, Scored] = {}
-    for scored in sorted((s for s in pool if s[1].valid), key=fitness):
+    for scored in sorted((s for s in pool if s[1].valid), key=rank):
         distinct.setdefault(scored[0].source, scored)
     return list(distinct.values())[:count]
 
@@ -170,10 +175,7 @@ class Scoe:
 
     def _find_winner(self, stage: Stage) -> None:
         elites = [individual for individual, _ in select_top(stage.tried, self.settings.elites)]
-        # In a race, those that stayed in longest are ahead.
-        stage.finalists = sorted(
-            self._score(stage, elites, FINAL), key=lambda s: (-len(s[1].runs), fitness(s))
-        )
+        stage.finalists = sorted(self._score(stage, elites, FINAL), key=rank)
         for place, (individual, score) in enumerate(stage.finalists):
             if not score:
                 continue

@@ -1,25 +1,26 @@
 """The fast path against `igdoe.reference`, and the baselines against known values."""
 
 import re
+import zipfile
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import random_times, simulate
+from helpers import ROOT, random_times, simulate
 
 import igdoe
 from igdoe import reference
 from igdoe.baselines.memetic import crossover
 from igdoe.baselines.qig import Learner
-from igdoe.operators.loading import SHIPPED, load_operators
+from igdoe.operators.loading import SHIPPED, load_operators, operator_files
 from igdoe.search.budget import Budget
 from igdoe.search.loop import paper_threshold
 from igdoe.search.run import Run
 
 
 @pytest.mark.parametrize("ensemble", SHIPPED)
-@pytest.mark.parametrize(("jobs", "machines", "high"), [(9, 6, 100), (14, 8, 6), (24, 7, 100)])
+@pytest.mark.parametrize(("jobs", "machines", "high"), [(9, 6, 100), (14, 8, 6), (26, 7, 100)])
 def test_ig_doe_visits_the_references_solutions(ensemble, jobs, machines, high):
     times, operators, seen = random_times(jobs, machines, 3, high), load_operators(ensemble), {}
     result = igdoe.solve(
@@ -45,6 +46,29 @@ def test_ig_doe_visits_the_references_solutions(ensemble, jobs, machines, high):
     assert [count.calls for count in result.operator_counts] == calls
 
 
+def test_the_default_ensemble_switches_at_the_papers_threshold():
+    result = igdoe.solve("ta051", "ig-doe", max_iterations=1200, seed=1)
+    assert [count.name for count in result.operator_counts if count.calls] == [
+        operator.name for operator in load_operators("evolved")
+    ]
+
+
+def test_evolved_takes_the_path_of_the_code_that_the_model_wrote(tmp_path):
+    with zipfile.ZipFile(ROOT / "examples/evolved/candidates.zip") as written:
+        for path in operator_files("evolved"):
+            name = re.search(r"Model-written, as (\w+)", path.read_text("utf-8"))[1]
+            source = written.read(f"{name}.py").decode()
+            # Where NumPy leaves an order open, the shipped files fix it.
+            source = source.replace(".argsort()", '.argsort(kind="stable")')
+            source = source.replace("    if start % 4:", "    jobs.sort()\n    if start % 4:")
+            (tmp_path / path.name).write_text(source)
+    paths = [
+        path_of(random_times(60, 12), "ig-doe", 150, operators=ensemble, threshold=3)
+        for ensemble in ("evolved", tmp_path, "evolved")
+    ]
+    assert paths[0] == paths[1] == paths[2]
+
+
 def plain_descent(sequence, times, rng):
     """Ruiz and Stützle's local search."""
     times, sequence, improved = times.tolist(), sequence.tolist(), True
@@ -57,14 +81,14 @@ def plain_descent(sequence, times, rng):
     return sequence
 
 
-def path_of(times, algorithm, **options):
+def path_of(times, algorithm, iterations=20, **options):
     seen = {}
 
     def watch(progress):
         seen.setdefault(progress.iteration, progress.current_sequence)
 
-    igdoe.solve(times, algorithm, max_iterations=20, seed=1, callback=watch, **options)
-    return [seen[k] for k in range(1, 21)]
+    igdoe.solve(times, algorithm, max_iterations=iterations, seed=1, callback=watch, **options)
+    return [seen[k] for k in range(1, iterations + 1)]
 
 
 def test_ig_is_the_reference_with_random_removal():

@@ -12,6 +12,7 @@ from helpers import ROOT, random_times, run_python, simulate, start
 import igdoe
 from igdoe.algorithms import ALGORITHMS as TABLE
 from igdoe.operators.loading import SHIPPED, load_operators
+from igdoe.problem.times import within_float_range
 
 TIMES = random_times(25, 10)
 ALGORITHMS = [name for name in TABLE if name != "johnson"]  # it has tests of its own
@@ -155,6 +156,17 @@ def test_shipped_operators_take_any_instance(ensemble, name):
     for operator in load_operators(ensemble):
         for _ in range(3):
             parts = operator.split(rng.permutation(len(times)), times, rng)
+            assert sorted(np.concatenate(parts)) == list(range(len(times)))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("copies", [3, 16])
+@pytest.mark.parametrize("name", ODD)
+def test_the_default_ensemble_takes_odd_times_beyond_its_rules_for_few_jobs(name, copies):
+    times, rng = igdoe.Instance(ODD[name] * copies).times, np.random.default_rng(0)
+    for operator in load_operators("evolved"):
+        for _ in range(5):
+            parts = operator.split(rng.permutation(len(times)), within_float_range(times), rng)
             assert sorted(np.concatenate(parts)) == list(range(len(times)))
 
 

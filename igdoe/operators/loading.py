@@ -9,8 +9,8 @@ from typing import TypeAlias
 from igdoe.errors import OperatorError
 from igdoe.operators.contract import Operator, as_operator
 
-SHIPPED = ("selected", "table1")
-DEFAULT = "selected"
+SHIPPED = ("evolved", "selected", "table1")
+DEFAULT = "evolved"
 
 # A function, a file, a folder, a shipped ensemble's name, or a list of those.
 _One: TypeAlias = str | os.PathLike[str] | Callable[..., object] | Operator

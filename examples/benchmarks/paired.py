@@ -1,0 +1,27 @@
+"""How far one method of a results file is ahead of each other, with 95 % intervals. Needs SciPy.
+
+python examples/benchmarks/paired.py results.csv ig-doe:operators=evolved
+
+Runs are paired by instance, budget and seed. The unit is per cent of the 2015 bound.
+"""
+
+import csv
+import sys
+from collections import defaultdict
+
+import numpy as np
+from scipy import stats
+
+path, ours = sys.argv[1:]
+rpd = defaultdict(dict)
+with open(path, newline="") as file:
+    for row in csv.DictReader(file):
+        if row["makespan"]:
+            case = row["digest"], row["budget"], row["seed"]
+            rpd[row["algorithm"]][case] = 100 * (float(row["makespan"]) / int(row["ub_2015"]) - 1)
+
+for method, theirs in rpd.items():
+    if method != ours:
+        ahead = [theirs[case] - rpd[ours][case] for case in theirs if case in rpd[ours]]
+        margin = stats.t.ppf(0.975, len(ahead) - 1) * stats.sem(ahead)
+        print(f"{np.mean(ahead):.3f} ± {margin:.3f} ahead of {method}, {len(ahead)} pairs")

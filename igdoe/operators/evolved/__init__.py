@@ -1,0 +1,1 @@
+"""What `scoe evolve` built: see docs/scoe.md. Model-written."""

@@ -72,7 +72,15 @@ def no_figure_stays_open():
 
 
 @pytest.fixture
-def evolve(scoe_cli, tmp_path):
+def no_plot(monkeypatch):
+    """Drawing after every batch would take most of a tiny run's time."""
+    from sandbox.evolution import folder
+
+    monkeypatch.setattr(folder, "draw", lambda _: folder.MARK.encode())
+
+
+@pytest.fixture
+def evolve(scoe_cli, tmp_path, no_plot):
     """A tiny evolution in `tmp_path`. It gives the status, both streams and the requests."""
 
     def run(*options, answer=None):

@@ -58,7 +58,7 @@ def test_a_stage_of_the_papers_size(evolve, tmp_path):
 
 
 def test_stages_go_on_while_they_improve(evolve, tmp_path):
-    status, out, _, bodies = evolve("--max-operators", 6, "--concurrency", 1)
+    status, out, _, bodies = evolve("--max-operators", 6, "--concurrency", 1, "--seed", 2)
     finals = {}
     for key, record in by_key(tmp_path, "score").items():
         stage, level, name = key.split("/")
@@ -71,7 +71,7 @@ def test_stages_go_on_while_they_improve(evolve, tmp_path):
     assert list(ensemble(tmp_path)) == [f"o{k}_{name}.py" for k, (_, name) in enumerate(best[:-1])]
     states = [re.findall(r"summary-note", prompt(b)) for b in bodies if role(b) == "mutation"]
     assert sorted(set(map(len, states))) == list(range(len(best)))
-    options = {"max_iterations": 14, "seed": 2, "threshold": 1, "operators": tmp_path / "ensemble"}
+    options = {"max_iterations": 14, "seed": 3, "threshold": 1, "operators": tmp_path / "ensemble"}
     gaps = [igdoe.solve(name, "ig-doe", **options).gap for name in ("ta021", "ta051")]
     assert sum(gaps) / 2 == pytest.approx(kept[-1])
 

@@ -44,7 +44,7 @@ def test_a_run_folder_resumes_with_nothing_left_to_do(scoe_cli, tmp_path):
 
 
 @pytest.mark.parametrize("share", [0.05, 0.3, 0.7, 1])
-def test_a_run_of_version_1_goes_on_under_its_rules_and_prompts(scoe_cli, tmp_path, share):
+def test_a_run_of_version_1_goes_on_under_its_rules_and_prompts(scoe_cli, tmp_path, share, no_plot):
     lines = (V1 / "quick/journal.jsonl").read_text().splitlines(keepends=True)
     (tmp_path / "journal.jsonl").write_text("".join(lines[: int(share * len(lines))]) + '{"ty')
     paid = {json.loads(line).get("key") for line in lines[: int(share * len(lines))]}

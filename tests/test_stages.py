@@ -18,7 +18,7 @@ FIRST_JOB = "def destroy(sequence, times, rng):\n    return sequence[:1]\n"
 
 
 @pytest.fixture
-def select(scoe_cli, tmp_path):
+def select(scoe_cli, tmp_path, no_plot):
     def run(sources, *options, out="run"):
         (tmp_path / "in").mkdir(exist_ok=True)
         for name, source in sources.items():
@@ -127,7 +127,7 @@ def test_bad_options_cost_nothing(evolve, tmp_path, options, cause):
     assert cause in err
 
 
-def test_a_finished_run_is_extended_with_nothing_paid_twice(scoe_cli, tmp_path):
+def test_a_finished_run_is_extended_with_nothing_paid_twice(scoe_cli, tmp_path, no_plot):
     whole, steps = tmp_path / "whole", tmp_path / "steps"
     with chat_server(scripted(repeatable=True)) as server:
         command = ["evolve", *TINY, "--append", "always", "--base-url", server.url]

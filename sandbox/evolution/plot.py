@@ -11,9 +11,10 @@ MARK = "scoe convergence"  # in the file's metadata
 def draw(scoe: Scoe) -> bytes:
     """A PNG with a panel for each stage, since each has its own sample of instances."""
     panels = max(1, len(scoe.stages))
-    figure = import_extra("matplotlib.figure", "plot").Figure(
-        (1 + 3.6 * panels, 3.8), layout="constrained"
-    )
+    width = 1 + 3.6 * panels
+    figure = import_extra("matplotlib.figure", "plot").Figure((width, 3.8))
+    # Fixed margins, since an automatic layout would draw it twice after every batch.
+    figure.subplots_adjust(0.8 / width, 0.13, 1 - 0.15 / width, 0.91)
     axes = figure.subplots(1, panels, squeeze=False)[0]
     for ax, stage in zip(axes, scoe.stages, strict=False):
         valid = {k: s for k, (_, s) in enumerate(stage.tried, 1) if s.arpd is not None}

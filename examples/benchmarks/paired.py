@@ -5,20 +5,21 @@ python examples/benchmarks/paired.py results.csv ig-doe:operators=evolved
 Runs are paired by instance, budget and seed. The unit is per cent of the 2015 bound.
 """
 
-import csv
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
+from igdoe.study.rows import read_rows
+from igdoe.support.scores import deviation
+
 path, ours = sys.argv[1:]
 rpd = defaultdict(dict)
-with open(path, newline="") as file:
-    for row in csv.DictReader(file):
-        if row["makespan"]:
-            case = row["digest"], row["budget"], row["seed"]
-            rpd[row["algorithm"]][case] = 100 * (float(row["makespan"]) / int(row["ub_2015"]) - 1)
+for row in read_rows(Path(path)):
+    if row.makespan is not None:
+        rpd[row.algorithm][row.digest, row.budget, row.seed] = deviation(row.makespan, row.ub_2015)
 
 for method, theirs in rpd.items():
     if method != ours:

@@ -29,9 +29,10 @@ def race(measure: Measure, candidates: int, rounds: int) -> list[Score]:
 
 def most_entries(candidates: int, rounds: int) -> int:
     """The sum over the rounds of the candidates that can be in them."""
-    if rounds == 1:
-        return candidates
-    return candidates + most_entries(_places(candidates), rounds - 1)
+    entries = 0
+    for _ in range(rounds):
+        entries, candidates = entries + candidates, _places(candidates)
+    return entries
 
 
 def _places(running: int) -> int:

@@ -31,12 +31,9 @@ class Exchange:
         self._folder, self._answered, self._run = folder, folder / "answered", run
 
     def announce(self, count: int) -> None:
-        print(
-            f"{count} prompts wait in {self._folder}: answer NAME.prompt.txt in NAME.reply.txt"
-            if count > 1
-            else f"A prompt waits in {self._folder}: answer NAME.prompt.txt in NAME.reply.txt",
-            file=sys.stderr,
-        )
+        waiting = f"{count} prompts wait" if count > 1 else "A prompt waits"
+        how = "answer NAME.prompt.txt in NAME.reply.txt"
+        print(f"{waiting} in {self._folder}: {how}", file=sys.stderr)
 
     def complete(self, key: str, messages: Messages, abort: threading.Event) -> Reply:
         """One reply, however long it takes, unless `abort` is set."""

@@ -81,7 +81,10 @@ def test_a_run_of_a_later_version_is_refused(scoe_cli, tmp_path):
 
 
 def test_a_program_for_the_first_release_prints_what_it_printed_then(tmp_path):
-    done = run_python(V1 / "program.py", cwd=tmp_path)
+    # On one core, since a report's columns follow the order in which the runs ended.
+    start = "import os, runpy, sys; os.sched_getaffinity = lambda pid: {0}"
+    start += "; runpy.run_path(sys.argv[1], run_name='__main__')"
+    done = run_python("-c", start, V1 / "program.py", cwd=tmp_path)
     assert done.stdout == (V1 / "program.txt").read_text(), done.stderr
 
 

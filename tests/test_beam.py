@@ -1,4 +1,5 @@
 import math
+import statistics
 
 import numpy as np
 import pytest
@@ -9,7 +10,21 @@ from igdoe import reference
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run
 from igdoe.tuned import beam_pass as fast
-from igdoe.tuned.guide import Guide
+from igdoe.tuned.guide import Guide, awkwardness
+
+
+def plain_awkwardness(times):
+    m = len(times[0])
+    x = [2 * i / max(1, m - 1) - 1 for i in range(m)]
+    mean_square = statistics.fmean(place**2 for place in x)
+    uneven = [statistics.pstdev(row) for row in times]
+    lean = [abs(sum(x[i] * row[i] for i in range(m))) for row in times]
+    bulge = [sum((mean_square - x[i] ** 2) * row[i] for i in range(m)) for row in times]
+
+    def z(trait, job):
+        return (trait[job] - statistics.fmean(trait)) / (statistics.pstdev(trait) + 1e-3)
+
+    return [0.5 * z(uneven, j) + 0.7 * z(lean, j) + 0.7 * z(bulge, j) for j in range(len(times))]
 
 
 def plain_beam(times, balance, width):
@@ -26,10 +41,12 @@ def plain_beam(times, balance, width):
         lacks = (max(guide.thin_buffer - (front[i] - front[i - 1]), 0) for i in range(1, m))
         return guide.buffer_weight * sum(lack**2 for lack in lacks)
 
-    nodes = [([], [])]
+    nodes, awkward = [([], [])], plain_awkwardness(near_times)
     for free in range(n, 0, -1):
         guide, children = Guide.at(balance, free - 1, n, m), []
         far_times = [row[::-1] for row in near_times]
+        put_off = [sum(j not in a + b for a, b in nodes) / len(nodes) for j in range(n)]
+        prices = [guide.price_weight * (awkward[j] + 3 * put_off[j]) for j in range(n)]
         for near, far in nodes:
             (_, idle), (far_front, far_idle) = side(near_times, near), side(far_times, far)
             loads = [sum(p[i] for p in near_times) + idle[i] + far_idle[-1 - i] for i in range(m)]
@@ -44,6 +61,7 @@ def plain_beam(times, balance, width):
                 rough += sum(guide.idle_weights[i] * (new_idle[i] + far_idle[i]) for i in range(m))
                 score = rough + sum(powers[i] / sum(powers) * waits[i] for i in range(m))
                 score += guide.bound_weight * max(loads[i] + waits[i] for i in range(m))
+                score += sum(prices[j] for j in range(n) if j not in [*near, *far, job])
                 children.append((score + thin(guide, front), far, [*near, job]))
         nodes = [(far, near) for _, far, near in sorted(children)[:width]]
         near_times = far_times
@@ -62,6 +80,22 @@ def test_the_vectorised_beam_agrees_with_its_plain_twin(seed, monkeypatch):
     times = random_times(10 + seed, 3 + seed % 5, seed, high=10_000)
     balance, width = (0, 0.6, 1.2)[seed % 3], (1, 3, 8, 5)[seed % 4]
     assert fast_beam(times, balance, width).makespan == plain_beam(times.tolist(), balance, width)
+
+
+@pytest.mark.parametrize(
+    "times",
+    [random_times(9, 7), random_times(5, 1), [[4, 9, 2]] * 6, [[0, 0]] * 3, [[3, 1, 2]]],
+    ids=["random", "one machine", "identical jobs", "zeros", "one job"],
+)
+def test_awkwardness_agrees_with_plain_loops(times):
+    times = np.array(times, np.float32)
+    assert awkwardness(times.T) == pytest.approx(plain_awkwardness(times.tolist()), abs=1e-3)
+
+
+def test_the_beam_takes_the_same_path_in_any_unit_of_time():
+    times = random_times(25, 8)
+    orders = [fast_beam(times.astype(object) * k, 0.5, 6).sequence for k in (1, 2**30, 2**70)]
+    assert orders[0].tolist() == orders[1].tolist() == orders[2].tolist()
 
 
 def test_the_shortlist_ranks_by_weighted_idle_time():

@@ -14,7 +14,7 @@ import numpy as np
 from igdoe.baselines.classical import palmer_order
 from igdoe.problem.times import Array
 from igdoe.search.run import Run, Solution
-from igdoe.tuned.guide import Guide
+from igdoe.tuned.guide import Guide, awkwardness
 
 SHORTLIST = 3  # children that are worked out exactly, for each one that is kept
 MOST_CANDIDATES = 1000  # jobs tried at one level, so that a pass is linear in huge n
@@ -59,7 +59,8 @@ class Beam:
         # times[machine, job], for the near side
         self.times = np.ascontiguousarray(ticks.T, np.int32 if self._total < 2**31 else ticks.dtype)
         self._far_times = self.times[::-1].copy()
-        self._job_work = self._scaled(self.times).sum(axis=0)
+        scaled = self._scaled(self.times)
+        self._job_work, self._awkward = scaled.sum(axis=0), awkwardness(scaled)
         self.work = self.times.sum(axis=1, keepdims=True, dtype=self.times.dtype)
         self.near = self.far = Side(np.zeros_like(self.work), np.zeros_like(self.work))
         # The jobs that some node has yet to place, in a fair order in case the pass is cut short.
@@ -88,6 +89,10 @@ class Beam:
         base += guide.buffer_cost(far_front)
         slopes += guide.idle_weights[:, None]
         rewards = guide.work_weight * self._job_work[self.jobs]
+        if guide.price_weight:
+            prices, owed = guide.prices(self._awkward[self.jobs], self.free)
+            base += owed
+            rewards += prices
 
         if np.count_nonzero(self.free) <= SHORTLIST * width:
             parents, columns = np.nonzero(self.free)

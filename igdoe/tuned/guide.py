@@ -7,11 +7,12 @@ A node has a prefix and a suffix, and any completion of it has, on each machine,
 * idle time, weighted by machine: at the near end of a side it is lost, while at the far end
   it opens a buffer that later jobs can use;
 * a penalty for thin buffers between neighbouring machines, which cause idle time later;
-* a reward for work done, so that the long jobs are not left to the end.
+* a reward for work done, so that the long jobs are not left to the end;
+* in small shops, a price on each job still to place: high if it is awkward to fit in, or if most
+  other nodes have put it off too, which keeps the beam varied.
 
 All but the first fade as the schedule fills. Times are in units of a fiftieth of the mean time.
-The constants were fitted on generated instances by an evolution strategy, and checked on the VRF
-training set.
+The constants were fitted on generated instances, and checked on the VRF training set.
 """
 
 import math
@@ -32,6 +33,7 @@ class Guide:
     thin_buffer: float
     buffer_weight: float
     work_weight: float
+    price_weight: float
 
     @classmethod
     def at(cls, balance: float, free: int, jobs: int, machines: int) -> "Guide":
@@ -53,6 +55,7 @@ class Guide:
             thin_buffer=185 * caution**0.4,
             buffer_weight=1.1 / 185 * fade,
             work_weight=fade * blend(-0.08, 0.14),
+            price_weight=_small(jobs) * share**0.5,
         )
 
     def soft_maximum(self, loads: Array) -> tuple[Array, Array]:
@@ -74,6 +77,26 @@ class Guide:
         cost: Array = self.buffer_weight / 4 * np.einsum("iw,iw->w", lack, lack)
         return cost
 
+    def prices(self, awkward: Array, free: Array) -> tuple[Array, Array]:
+        """For `free[node, job]`: each job's price, and each node's total over its free jobs."""
+        free = free.astype(np.float32)
+        prices = self.price_weight * (awkward + 3 * free.mean(axis=0))
+        return prices, np.einsum("wj,j->w", free, prices)
+
+
+def awkwardness(times: Array) -> Array:
+    """For `times[machine, job]`: how badly each job fits between others.
+
+    It fits badly if its times are uneven, lean to one end of the line, or bulge in the middle.
+    """
+    x = np.linspace(-1, 1, len(times), dtype=np.float32)[:, None]
+    lean, bulge = abs((x * times).sum(axis=0)), ((np.mean(x**2) - x**2) * times).sum(axis=0)
+    traits = np.array([times.std(axis=0), lean, bulge])
+    traits -= traits.mean(axis=1, keepdims=True)
+    traits /= traits.std(axis=1, keepdims=True) + 1e-3  # the jobs may all be alike
+    score: Array = 0.5 * traits[0] + 0.7 * traits[1] + 0.7 * traits[2]
+    return score
+
 
 def usual_balance(jobs: int, machines: int) -> float:
     """Where to start looking: the balance that suits uniform random times.
@@ -82,7 +105,13 @@ def usual_balance(jobs: int, machines: int) -> float:
     Beyond 1000 jobs, beams are narrow and leave more idle time, so the balance falls no further.
     """
     by_shape = 1.58 * math.tanh(math.log(machines**2 / min(jobs, 1000)) / 2.4)
-    return max(-0.4, min(by_shape, 1.6 * math.log(machines / 10)) - 0.2 * _few(machines))
+    balance = min(by_shape, 1.6 * math.log(machines / 10))
+    return max(-0.4, balance - 0.2 * _few(machines) - 0.1 * _small(jobs))
+
+
+def _small(jobs: int) -> float:
+    """1 up to 60 jobs, and 0 from 120 on: with hundreds of jobs, prices do harm."""
+    return min(max(2 - jobs / 60, 0), 1)
 
 
 def _few(machines: int) -> float:

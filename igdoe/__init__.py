@@ -7,18 +7,19 @@ other modules are there to be read too, but are private and may change.
 18
 """
 
+import sys
 from typing import TYPE_CHECKING
 
 from igdoe.benchmarks.taillard import generate
 from igdoe.errors import InputError, OperatorError, ReadingWarning
 from igdoe.problem.instance import Instance
-from igdoe.problem.schedule import Operation, Schedule
 from igdoe.reading.load import load
+from igdoe.schedule import Operation, Schedule
 from igdoe.search.result import Event, OperatorCount, Progress, Result
 from igdoe.solving import solve
 from igdoe.steps import heads, insertion, local_search, lower_bound, makespan, neh, tails
+from igdoe.version import __version__ as __version__
 
-__version__ = "0.2.0"
 __all__ = [
     "Event",
     "InputError",
@@ -51,6 +52,10 @@ __all__ = [
     "text_chart",
 ]
 
+# Pickles of releases 0.1.0 and 0.2.0 look for `Schedule` under this name. The class now lives
+# above `problem/`, because it reads files and benchmark names.
+sys.modules["igdoe.problem.schedule"] = sys.modules[Schedule.__module__]
+
 # The rest is imported on first use, so that `import igdoe` stays quick. A type checker must not
 # see `__getattr__`, or it would accept any misspelt name.
 if TYPE_CHECKING:
@@ -64,14 +69,14 @@ if TYPE_CHECKING:
     from igdoe.validation.verdict import Verdict, check
 else:
     _LATER = {
-        "Verdict": "validation.verdict",
-        "bench": "study.bench",
-        "check": "validation.verdict",
-        "check_function": "validation.functions",
-        "plot_convergence": "output.convergence",
-        "plot_gantt": "output.gantt",
-        "save": "output.saving",
-        "text_chart": "output.text_chart",
+        "Verdict": "igdoe.validation.verdict",
+        "bench": "igdoe.study.bench",
+        "check": "igdoe.validation.verdict",
+        "check_function": "igdoe.validation.functions",
+        "plot_convergence": "igdoe.output.convergence",
+        "plot_gantt": "igdoe.output.gantt",
+        "save": "igdoe.output.saving",
+        "text_chart": "igdoe.output.text_chart",
     }
 
     def __getattr__(name: str) -> object:
@@ -81,7 +86,7 @@ else:
             return import_module("igdoe.reference")
         if name not in _LATER:
             raise AttributeError(f"module 'igdoe' has no attribute {name!r}")
-        return getattr(import_module(f"igdoe.{_LATER[name]}"), name)
+        return getattr(import_module(_LATER[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -5,6 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
+from igdoe.arguments import require_amount, require_count
 from igdoe.baselines.classical import cds, johnson, palmer
 from igdoe.baselines.descent import descent
 from igdoe.baselines.tie_breaking import least_idle
@@ -14,7 +15,6 @@ from igdoe.search.construction import neh
 from igdoe.search.local_search import one_move
 from igdoe.search.loop import Acceptance, LocalSearch, ig_doe
 from igdoe.search.run import Run
-from igdoe.support.checks import require_amount, require_count
 
 
 def _ig(

@@ -7,8 +7,10 @@ from contextlib import nullcontext
 from functools import partial
 
 from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_options
+from igdoe.arguments import checked_seed
 from igdoe.errors import InputError
 from igdoe.operators.loading import Operators, is_shipped, load_operators
+from igdoe.operators.users_code import seeded_globals
 from igdoe.problem.instance import Source
 from igdoe.problem.times import as_sequence
 from igdoe.reading.load import as_instance
@@ -21,8 +23,6 @@ from igdoe.search.parts import (
 )
 from igdoe.search.result import Result
 from igdoe.search.run import Callback, Run
-from igdoe.support.checks import checked_seed
-from igdoe.support.users_code import seeded_globals
 
 
 def solve(

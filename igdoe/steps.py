@@ -9,6 +9,7 @@ from __future__ import annotations  # so that `help` shows the short names of ty
 import os
 from collections.abc import Iterable
 
+from igdoe.arguments import require_count
 from igdoe.errors import InputError
 from igdoe.kernels import vectorised
 from igdoe.problem import bounds
@@ -19,7 +20,6 @@ from igdoe.search import construction
 from igdoe.search.budget import Budget
 from igdoe.search.local_search import one_move
 from igdoe.search.run import Run
-from igdoe.support.checks import require_count
 
 
 def _prepare(times: Instance | Table, sequence: Iterable[int]) -> tuple[Ticks, Array]:

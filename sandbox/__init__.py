@@ -4,7 +4,7 @@ The names in `__all__` are the public interface; the modules behind them are pri
 """
 
 from sandbox.box import Sandbox
-from sandbox.evolution.scores import Score
 from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, SandboxError
+from sandbox.scores import Score
 
 __all__ = ["Code", "Fault", "InvalidOperatorError", "Sandbox", "SandboxError", "Score"]

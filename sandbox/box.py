@@ -7,13 +7,12 @@ from concurrent.futures import wait
 from typing import Self
 
 import igdoe
+from igdoe.arguments import checked_seed, require_amount, require_count
+from igdoe.parallel.processes import cores
+from igdoe.reading.instance_sets import Source, Sources, as_instances
+from igdoe.search.limits import Limits
 from igdoe.search.seam import DEFAULT_SECONDS, Budget
-from igdoe.support.checks import checked_seed, require_amount, require_count
-from igdoe.support.instances import Source, Sources, as_instances
-from igdoe.support.limits import Limits
-from igdoe.support.processes import cores
-from sandbox.evolution.coeval import CoEval, Plan, Store, check_search_options
-from sandbox.evolution.scores import Score
+from sandbox.coeval import CoEval, Plan, Store, check_search_options
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (
     HALT,
@@ -25,6 +24,7 @@ from sandbox.isolation.messages import (
     as_codes,
     function_of,
 )
+from sandbox.scores import Score
 
 ALGORITHMS = ("ig-doe", "tuned")
 DEFAULT_INSTANCES = ("ta041", "ta051", "ta052", "ta081")

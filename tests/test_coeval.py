@@ -6,8 +6,7 @@ from harmless_operators import ours
 from helpers import RANDOM_TWO, random_times
 
 import igdoe
-from sandbox import InvalidOperatorError
-from sandbox.evolution import coeval
+from sandbox import InvalidOperatorError, coeval
 
 
 def test_the_score_is_equation_7(box, tmp_path):

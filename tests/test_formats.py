@@ -119,6 +119,6 @@ def test_a_renamed_tuned_records_its_release_too(tmp_path, monkeypatch):
         return igdoe.bench(["ta001"], {"ours": "tuned"}, max_iterations=1, out=tmp_path / "r.csv")
 
     first, release = bench(), igdoe.__version__
-    monkeypatch.setattr(igdoe, "__version__", "9.0.0")
+    monkeypatch.setattr(igdoe.version, "__version__", "9.0.0")
     with pytest.warns(UserWarning, match=f"1 run of ours came from igdoe {release}"):
         assert bench() == first

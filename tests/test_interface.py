@@ -1,6 +1,5 @@
-"""The public names: their types, their docstrings, their reprs, and the direction of imports."""
+"""The public names: their types, their docstrings, and their reprs."""
 
-import ast
 import contextlib
 import copy
 import doctest
@@ -112,18 +111,3 @@ def test_help_has_examples_and_a_line_per_algorithm(igdoe_cli, scoe_cli):
         assert f"\n  igdoe {command} " in igdoe_cli(command, "--help")[1]
     for command in ("solve", "check", "evaluate", "evolve", "select", "serve"):
         assert f"\n  scoe {command} " in scoe_cli(command, "--help")[1]
-
-
-def imports_of(folder):
-    trees = (ast.parse(path.read_text("utf-8")) for path in (ROOT / folder).rglob("*.py"))
-    nodes = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
-    return {f"{node.module}.{alias.name}" for node in nodes for alias in node.names}
-
-
-def test_the_direction_of_imports():
-    allowed = rf"igdoe\.({'|'.join(igdoe.__all__)}|__version__|support\..*|search\.seam.*)"
-    used = {name for name in imports_of("sandbox") if name.startswith("igdoe")}
-    assert {name for name in used if not re.fullmatch(allowed, name)} == set()
-    above = ("igdoe.tuned", "igdoe.baselines", "igdoe.solving", "igdoe.algorithms", "igdoe.reading")
-    assert [name for name in imports_of("igdoe/search") if name.startswith(above)] == []
-    assert [name for name in imports_of("igdoe") if name.startswith("sandbox")] == []

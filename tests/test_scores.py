@@ -9,8 +9,8 @@ from scipy import stats
 
 from sandbox import Fault, Score
 from sandbox.evolution.racing import most_entries, race
-from sandbox.evolution.scores import Measurement, gain, student_95
 from sandbox.evolution.stages import Individual, select_top
+from sandbox.scores import Measurement, gain, student_95
 
 
 def score_of(rpd):

@@ -7,11 +7,11 @@ from helpers import ROOT, alive, descendants, linux_only, simulate, start, wait_
 from scipy import stats
 
 import igdoe
+from igdoe.display.tables import Table
 from igdoe.study import tables
 from igdoe.study.results import Results
 from igdoe.study.rows import Row, read_rows
 from igdoe.study.statistics import lsd_intervals, stagnation_percentiles
-from igdoe.support.tables import Table
 
 
 def row(algorithm, instance, seed, makespan, jobs=10, **more):

@@ -11,11 +11,11 @@ from c_baseline import run_c
 
 from igdoe import reference
 from igdoe.benchmarks.taillard import taillard_times
+from igdoe.display.tables import Table
 from igdoe.kernels import vectorised
 from igdoe.kernels.batched import BatchedKernel
 from igdoe.operators.loading import SHIPPED, load_operators
 from igdoe.solving import solve
-from igdoe.support.tables import Table
 
 SIZES = [(100, 20), (300, 40), (800, 60)]
 ROUNDS, SECONDS = 3, 0.15

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
+from igdoe.problem.bounds import deviation
 from igdoe.study.rows import read_rows
-from igdoe.support.scores import deviation
 
 path, ours = sys.argv[1:]
 rpd = defaultdict(dict)

@@ -10,7 +10,7 @@ from statistics import fmean, median
 import numpy as np
 
 import igdoe
-from igdoe.support.instances import as_instances
+from igdoe.reading.instance_sets import as_instances
 
 
 def solve(instance, algorithm="tuned", seconds=5, seed=1):

@@ -16,9 +16,9 @@ import numpy as np
 
 import igdoe
 from sandbox import Code, Sandbox, Score
-from sandbox.evolution.scores import Measurement
 from sandbox.evolution.settings import PRESETS
 from sandbox.evolution.stages import Scoe, from_files
+from sandbox.scores import Measurement
 
 QUICK, SEEDS, TRIALS = PRESETS["quick"], 4, 2000
 TRAINING = [igdoe.load(name) for name in QUICK.instances]

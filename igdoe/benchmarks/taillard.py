@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from igdoe.arguments import require_count
 from igdoe.benchmarks.catalogue import with_bounds
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array, check_size
-from igdoe.support.checks import require_count
 
 _MODULUS, _MULTIPLIER = 2**31 - 1, 16807
 

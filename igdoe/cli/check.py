@@ -5,8 +5,8 @@ import json
 import warnings
 
 import igdoe
-from igdoe.support.arguments import Commands, add_command, add_reading_options, keep_abbreviations
-from igdoe.support.presenting import (
+from igdoe.cli.command import Commands, add_command, add_reading_options, keep_abbreviations
+from igdoe.cli.presenting import (
     add_output_options,
     for_terminal,
     prepare,

@@ -3,7 +3,7 @@
 import argparse
 
 from igdoe.benchmarks import catalogue, store
-from igdoe.support.arguments import Commands, add_command
+from igdoe.cli.command import Commands, add_command
 
 
 def register(commands: Commands) -> None:
@@ -13,7 +13,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from igdoe.benchmarks.fetch import fetch  # `requests` is slow to import
+    from igdoe.downloads import fetch  # `requests` is slow to import
 
     if arguments.set == "taillard":
         print("Taillard's instances are generated from their seeds; there is nothing to download.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from igdoe import __version__
 from igdoe.cli import check, fetch, solve, study
-from igdoe.support.arguments import run_command
+from igdoe.cli.command import run_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:

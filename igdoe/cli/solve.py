@@ -6,11 +6,10 @@ from contextlib import redirect_stdout
 
 import igdoe
 from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
+from igdoe.cli.command import Commands, add_command, keep_abbreviations
+from igdoe.cli.presenting import add_solve_options, for_terminal, prepare, present, progress_bar
 from igdoe.output import explaining
-from igdoe.support.arguments import Commands, add_command, keep_abbreviations
-from igdoe.support.presenting import add_solve_options, for_terminal, prepare, present
-from igdoe.support.progress import progress_bar
-from igdoe.validation.verdict import sequence_from_text
+from igdoe.reading.solutions import sequence_from_text
 
 
 def register(commands: Commands) -> None:

@@ -6,14 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from igdoe.algorithms import DEFAULT_ALGORITHM
-from igdoe.errors import InputError
-from igdoe.output.figures import check_figure_path, save_figure
-from igdoe.study import plots, tables
-from igdoe.study.bench import limits_or_default, plan, run_all
-from igdoe.study.methods import as_methods, sweep
-from igdoe.study.results import REFERENCES, Results
-from igdoe.study.rows import read_rows, warn_of_other_releases
-from igdoe.support.arguments import (
+from igdoe.cli.command import (
     Commands,
     add_command,
     add_parallel_options,
@@ -22,9 +15,16 @@ from igdoe.support.arguments import (
     positive,
     reading_options,
 )
-from igdoe.support.instances import load_many, sizes_of
-from igdoe.support.limits import Limits, cpu_hours
-from igdoe.support.tables import FORMATS
+from igdoe.display.tables import FORMATS
+from igdoe.errors import InputError
+from igdoe.output.figures import check_figure_path, save_figure
+from igdoe.reading.instance_sets import load_many, sizes_of
+from igdoe.search.limits import Limits, cpu_hours
+from igdoe.study import plots, tables
+from igdoe.study.bench import limits_or_default, plan, run_all
+from igdoe.study.methods import as_methods, sweep
+from igdoe.study.results import REFERENCES, Results
+from igdoe.study.rows import read_rows, warn_of_other_releases
 
 
 def register(commands: Commands) -> None:

@@ -13,8 +13,8 @@ from typing import TypeVar
 import numpy as np
 
 from igdoe.errors import InputError, OperatorError
+from igdoe.operators.users_code import describe, name_of
 from igdoe.problem.times import Array, as_sequence, read_only
-from igdoe.support.users_code import describe, name_of
 
 Checked = TypeVar("Checked")
 

@@ -18,7 +18,7 @@ from pathlib import Path
 from types import ModuleType
 
 from igdoe.errors import OperatorError
-from igdoe.support.users_code import FOLDER_PREFIX, describe
+from igdoe.operators.users_code import FOLDER_PREFIX, describe
 
 _lock = threading.RLock()
 

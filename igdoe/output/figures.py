@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from igdoe.display.text import printable
 from igdoe.errors import InputError
-from igdoe.support.checks import import_extra
-from igdoe.support.files import check_writable, write_atomically
-from igdoe.support.text import printable
+from igdoe.extras import import_extra
+from igdoe.files import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from igdoe.display.text import columns
+from igdoe.extras import import_extra
 from igdoe.output.figures import Lettering, new_axes
-from igdoe.problem.schedule import Schedule
+from igdoe.schedule import Schedule
 from igdoe.search.result import Result, as_schedule
-from igdoe.support.checks import import_extra
-from igdoe.support.text import columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

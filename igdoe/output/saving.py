@@ -7,15 +7,14 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from igdoe.display.text import as_cell, printable
 from igdoe.errors import InputError
-from igdoe.problem.schedule import Schedule
+from igdoe.extras import import_extra
+from igdoe.files import check_writable, write_atomically
+from igdoe.reading.solutions import HEADER, VERSION
+from igdoe.schedule import Schedule
 from igdoe.search.result import Result, as_schedule
-from igdoe.support.checks import import_extra
-from igdoe.support.files import as_cell, check_writable, write_atomically
-from igdoe.support.text import printable
 
-HEADER = ["position", "job", "machine", "start", "end", "version"]
-VERSION = 1
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_DIGITS = 2**20, 2**14, 15  # Excel's limits
 
 

@@ -3,11 +3,11 @@
 import re
 import string
 
+from igdoe.arguments import require_count
+from igdoe.display.text import columns, pad, printable
 from igdoe.errors import InputError
-from igdoe.problem.schedule import Schedule
+from igdoe.schedule import Schedule
 from igdoe.search.result import Result, as_schedule
-from igdoe.support.checks import require_count
-from igdoe.support.text import columns, pad, printable
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
 

@@ -19,3 +19,8 @@ def lower_bound(ticks: Array) -> int:
     at_either_end = np.minimum(ticks[:, 0], ticks[:, -1])
     by_job = totals + (at_either_end.sum() - at_either_end)  # its own time, and all the others'
     return int(max(by_machine.max(), by_job.max()))
+
+
+def deviation(makespan: float, reference: float) -> float:
+    """The relative percentage deviation (RPD) of the paper's section V-A."""
+    return 0.0 if makespan == reference else 100 * (makespan - reference) / reference

@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from igdoe.errors import InputError
+from igdoe.problem.bounds import deviation
 from igdoe.problem.times import Array, Table, as_times, read_only
-from igdoe.support.scores import deviation
 
 _PICKLE_VERSION = 2  # version 1 did not state one
 
@@ -104,7 +104,7 @@ class Instance:
         return f"<Instance {self.name!r}: {jobs} jobs x {machines} machines{known}>"
 
     def _repr_html_(self) -> str:
-        from igdoe.support.tables import html_table
+        from igdoe.display.tables import html_table
 
         rows = [[job, *times] for job, times in zip(self.jobs, self.times.tolist(), strict=True)]
         return html_table(repr(self)[1:-1], ["job", *self.machines], rows)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Protocol, SupportsFloat, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from igdoe.display.text import brief
 from igdoe.errors import InputError
-from igdoe.support.text import brief
 
 Array: TypeAlias = NDArray[Any]  # of any type: times are int64, float64 or Python integers
 

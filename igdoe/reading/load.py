@@ -11,11 +11,11 @@ from pathlib import Path
 
 from igdoe.benchmarks import catalogue, store
 from igdoe.benchmarks.taillard import taillard_times
+from igdoe.display.text import shorten
 from igdoe.errors import InputError, ReadingWarning
 from igdoe.problem.instance import Instance, Source
 from igdoe.problem.times import Table
 from igdoe.reading.options import ReadOptions, as_machines, pick_machines
-from igdoe.support.text import shorten
 
 
 def load(
@@ -92,8 +92,8 @@ def _from_memory(source: Instance | Table, options: ReadOptions) -> Instance:
 
 def _from_file(path: str, options: ReadOptions) -> Instance:
     # Imported on use: the readers' patterns take longer to compile than the solver to load.
+    from igdoe.files import read_bytes
     from igdoe.reading.readers import read_content
-    from igdoe.support.decoding import read_bytes
 
     source, name = ("standard input", "stdin") if path == "-" else (path, Path(path).stem)
     try:

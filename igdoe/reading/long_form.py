@@ -3,6 +3,7 @@
 import re
 from itertools import accumulate
 
+from igdoe.display.text import brief, brief_list, from_cell
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.reading import words
@@ -10,8 +11,6 @@ from igdoe.reading.grid import Grid
 from igdoe.reading.margins import Body, Column
 from igdoe.reading.numbers import ZERO_IS_NO_SKIP, Strip, is_missing, is_time, read_times
 from igdoe.reading.options import ReadOptions, find_machines, machines_option
-from igdoe.support.files import from_cell
-from igdoe.support.text import brief, brief_list
 
 Routes = dict[str, dict[str, int]]  # for each job, the line of each of its machines
 _TIME_INSIDE = re.compile("time|duration|minutes|hours|seconds|dauer|zeit", re.I)

@@ -6,11 +6,11 @@ from collections import Counter
 from itertools import zip_longest
 from typing import NamedTuple
 
+from igdoe.display.text import brief, brief_list, shorten
 from igdoe.errors import InputError
 from igdoe.reading import words
 from igdoe.reading.grid import SPACES, Grid, Line
 from igdoe.reading.numbers import is_missing, is_number, is_plain, is_time, rough_value
-from igdoe.support.text import brief, brief_list, shorten
 
 
 class Column(NamedTuple):

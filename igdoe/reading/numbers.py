@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from igdoe.display.text import brief
 from igdoe.errors import InputError
 from igdoe.problem.times import Array, as_times
 from igdoe.reading.grid import Grid
 from igdoe.reading.words import UNITS, as_unit
-from igdoe.support.text import brief
 
 UNCALCULATED = "\0formula"  # stands for a formula whose value the workbook does not hold
 ZERO_IS_NO_SKIP = "0 means no work, but the job still waits its turn on that machine"

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from igdoe.display.text import brief, brief_list
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
-from igdoe.support.text import brief, brief_list
 
 LAYOUTS = ("job-rows", "machine-rows", "pairs", "long")
 

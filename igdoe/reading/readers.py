@@ -10,6 +10,7 @@ import numpy as np
 
 from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
+from igdoe.files import decode
 from igdoe.problem.instance import Instance
 from igdoe.reading import words
 from igdoe.reading.grid import MOST_CELLS, SPACES, Grid, check_cells
@@ -20,7 +21,6 @@ from igdoe.reading.structured import grid_from_frame, grid_from_json
 from igdoe.reading.tables import read_table
 from igdoe.reading.text import find_delimiter, grid_from_text
 from igdoe.reading.workbook import grid_from_workbook
-from igdoe.support.decoding import decode
 
 _MODEL_DATA = {
     "MiniZinc": r"=\s*(?:\[\||array2d\()",

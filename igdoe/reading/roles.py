@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
+from igdoe.display.text import brief
 from igdoe.errors import InputError
 from igdoe.reading import words
 from igdoe.reading.grid import Grid
 from igdoe.reading.margins import Body, Column
 from igdoe.reading.numbers import is_missing, is_number, is_time, rough_value
 from igdoe.reading.options import ReadOptions, machines_option
-from igdoe.support.text import brief
 
 _LABELS = "say whether the first column holds names, with --labels or --no-labels"
 _GARBLED_TIME = re.compile(r"[#=]|(?!\d+[-./]\d+[-./]\d)\d")  # but not a date

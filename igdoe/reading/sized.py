@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from igdoe.benchmarks import catalogue
+from igdoe.display.text import brief, brief_list
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import check_size
@@ -13,7 +14,6 @@ from igdoe.reading import words
 from igdoe.reading.grid import SPACES, Grid, Line
 from igdoe.reading.numbers import Strip, is_number, read_times
 from igdoe.reading.options import ReadOptions, choose
-from igdoe.support.text import brief, brief_list
 
 _VARIANT = "variants of the flow shop, with due dates or setups, are not solved"
 _NAME = re.compile(r"instance (\S+)|(\S+\.\d+):")  # as in OR-Library, and as in "data.000:"

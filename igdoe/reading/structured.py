@@ -3,11 +3,11 @@
 import json
 from typing import Any
 
+from igdoe.display.text import brief
 from igdoe.errors import InputError
 from igdoe.problem.times import check_size
 from igdoe.reading import words
 from igdoe.reading.grid import Grid, Line, check_cells, tidy
-from igdoe.support.text import brief
 
 
 def grid_from_frame(frame: Any) -> Grid:  # Any: pandas is no dependency

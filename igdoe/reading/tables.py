@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
+from igdoe.display.text import brief, from_cell
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array
@@ -16,8 +17,6 @@ from igdoe.reading.options import ReadOptions, find_machines
 from igdoe.reading.orientation import rows_are_machines
 from igdoe.reading.sized import looks_like_pairs, without_machine_numbers
 from igdoe.reading.totals import ends_in_totals, without_totals
-from igdoe.support.files import from_cell
-from igdoe.support.text import brief
 
 
 def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:

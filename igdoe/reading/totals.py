@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from igdoe.display.text import brief
 from igdoe.problem.times import Array
 from igdoe.reading import words
 from igdoe.reading.grid import Grid
 from igdoe.reading.margins import Body
 from igdoe.reading.numbers import is_plain, rough_value
 from igdoe.reading.options import ReadOptions
-from igdoe.support.text import brief
 
 
 def without_totals(body: Body, grid: Grid, options: ReadOptions) -> Body:

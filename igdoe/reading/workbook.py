@@ -6,12 +6,12 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+from igdoe.display.text import brief
 from igdoe.errors import InputError
+from igdoe.extras import import_extra
 from igdoe.reading.grid import Grid, Line, check_cells, tidy
 from igdoe.reading.numbers import UNCALCULATED, is_time
 from igdoe.reading.options import choose
-from igdoe.support.checks import import_extra
-from igdoe.support.text import brief
 
 Sheet = Any  # openpyxl has no type annotations
 

@@ -3,8 +3,8 @@
 import math
 import time
 
+from igdoe.arguments import require_amount, require_count
 from igdoe.errors import InputError
-from igdoe.support.checks import require_amount, require_count
 
 DEFAULT_SECONDS = 5.0
 _CLOCKS = {"wall": time.perf_counter, "cpu": time.process_time}

@@ -9,10 +9,10 @@ import numpy as np
 
 from igdoe.errors import InputError, OperatorError
 from igdoe.operators.contract import accepts, call_checked, reorder
+from igdoe.operators.users_code import name_of
 from igdoe.problem.times import Array
 from igdoe.search.loop import Acceptance, LocalSearch
 from igdoe.search.run import Run, Solution
-from igdoe.support.users_code import name_of
 
 AcceptFunction: TypeAlias = Callable[[float, float, "np.random.Generator"], "bool | np.bool_"]
 LocalSearchFunction: TypeAlias = Callable[[Array, Array, "np.random.Generator"], Iterable[int]]

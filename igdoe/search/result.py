@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from igdoe.display.text import aligned, brief_list
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
-from igdoe.problem.schedule import Schedule
-from igdoe.support.text import aligned, brief_list
+from igdoe.schedule import Schedule
 
 _FIRST_JOBS = 5
 
@@ -145,7 +145,7 @@ class Result:
         return aligned(self._summary(), 12)
 
     def _repr_html_(self) -> str:
-        from igdoe.support.tables import html_summary
+        from igdoe.display.tables import html_summary
 
         return html_summary("Result", self._summary() | {"sequence": brief_list(self.jobs, 50)})
 

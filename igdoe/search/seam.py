@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from igdoe.operators.contract import BadReturnError, Operator, as_operator, random_removal, reorder
 from igdoe.operators.loading import find_function, operator_files
+from igdoe.operators.users_code import seeded_globals
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array, as_sequence, read_only
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
@@ -14,7 +15,6 @@ from igdoe.search.loop import ig_doe, paper_threshold
 from igdoe.search.parts import LocalSearchFunction, users_local_search
 from igdoe.search.result import Result
 from igdoe.search.run import Run
-from igdoe.support.users_code import seeded_globals
 
 __all__ = [
     "DEFAULT_SECONDS",

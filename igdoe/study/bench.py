@@ -13,18 +13,18 @@ from typing import Any
 from tqdm import tqdm
 
 from igdoe.algorithms import DEFAULT_ALGORITHM
+from igdoe.arguments import require_count
 from igdoe.errors import InputError
+from igdoe.files import check_writable, exclusive_log
+from igdoe.parallel.cluster import Cluster
+from igdoe.parallel.processes import cores, run_locally
+from igdoe.problem.bounds import deviation
 from igdoe.problem.instance import Instance
+from igdoe.reading.instance_sets import Sources, as_instances
+from igdoe.search.limits import Limits
 from igdoe.study.methods import Method, Solver, as_methods
 from igdoe.study.rows import Row, append_row, resume_rows, warn_of_other_releases, with_release
 from igdoe.study.runs import Task, run_on_node, run_task
-from igdoe.support.checks import require_count
-from igdoe.support.cluster import Cluster
-from igdoe.support.files import check_writable, exclusive_log
-from igdoe.support.instances import Sources, as_instances
-from igdoe.support.limits import Limits
-from igdoe.support.processes import cores, run_locally
-from igdoe.support.scores import deviation
 
 _DEFAULT_MS = 2.0
 

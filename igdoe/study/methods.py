@@ -14,8 +14,8 @@ from igdoe.algorithms import checked_options
 from igdoe.errors import InputError
 from igdoe.operators.importing import files_imported_by, import_file
 from igdoe.operators.loading import load_operators, operator_files
+from igdoe.operators.users_code import name_of
 from igdoe.study.rows import changes_with_release
-from igdoe.support.users_code import name_of
 
 Solver = Callable[..., object]  # (times, time_limit, seed) to a sequence
 

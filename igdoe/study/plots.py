@@ -4,11 +4,11 @@ import math
 from typing import TYPE_CHECKING
 
 from igdoe.errors import InputError
+from igdoe.extras import import_extra
 from igdoe.output.figures import Lettering, new_axes
 from igdoe.search.loop import paper_threshold
 from igdoe.study.results import Results
 from igdoe.study.statistics import lsd_intervals, stagnation_percentiles
-from igdoe.support.checks import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from igdoe.errors import InputError
+from igdoe.problem.bounds import deviation
 from igdoe.study.rows import Row
-from igdoe.support.scores import deviation
 
 REFERENCES = ("best_known", "ub_2015", "best_observed")
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import IO, Any
 
-import igdoe
+from igdoe import version
+from igdoe.display.text import as_cell, from_cell
 from igdoe.errors import InputError
-from igdoe.support.files import as_cell, from_cell
 
 VERSION = 1
 _RELEASE = "igdoe-"
@@ -63,17 +63,17 @@ def changes_with_release(method: str) -> bool:
 
 
 def with_release(code: str) -> str:
-    return f"{code} {_RELEASE}{igdoe.__version__}".lstrip()
+    return f"{code} {_RELEASE}{version.__version__}".lstrip()
 
 
 def warn_of_other_releases(rows: Iterable[Row]) -> None:
     counts = Counter((row.algorithm, row.release) for row in rows)
     for (algorithm, release), count in counts.items():
-        if release not in (None, igdoe.__version__):
+        if release not in (None, version.__version__):
             runs = "1 run" if count == 1 else f"{count} runs"
             warnings.warn(
                 f"{runs} of {algorithm} came from igdoe {release}, and it may differ in this "
-                f"release, {igdoe.__version__}; for current figures, bench into a new file",
+                f"release, {version.__version__}; for current figures, bench into a new file",
                 stacklevel=4,
             )
 

@@ -8,16 +8,16 @@ import time
 from dataclasses import dataclass, replace
 
 from igdoe.errors import InputError
+from igdoe.extras import import_extra
+from igdoe.operators.users_code import describe, seeded_globals
+from igdoe.parallel.processes import follow_parent
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import as_sequence, read_only
+from igdoe.search.limits import Limits
 from igdoe.solving import solve
 from igdoe.steps import makespan
 from igdoe.study.methods import Method, load_solver
 from igdoe.study.rows import Row
-from igdoe.support.checks import import_extra
-from igdoe.support.limits import Limits
-from igdoe.support.processes import follow_parent
-from igdoe.support.users_code import describe, seeded_globals
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from igdoe.errors import InputError
+from igdoe.extras import import_extra
 from igdoe.study.results import Results
-from igdoe.support.checks import import_extra
 
 PERCENTILES = (75, 80, 85, 90, 95, 99)
 

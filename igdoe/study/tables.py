@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from statistics import fmean
 
+from igdoe.display.tables import Cell, Table
 from igdoe.search.loop import paper_threshold
 from igdoe.study.results import Results
 from igdoe.study.statistics import PERCENTILES, lsd_intervals, signed_ranks, stagnation_percentiles
-from igdoe.support.tables import Cell, Table
 
 
 def _by_group(

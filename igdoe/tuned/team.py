@@ -5,11 +5,11 @@ import math
 import warnings
 from collections.abc import Callable
 
+from igdoe.parallel.processes import Child, WorkerDiedError
 from igdoe.problem.instance import Instance
 from igdoe.problem.times import Array
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run, Solution
-from igdoe.support.processes import Child, WorkerDiedError
 
 
 def search_as_team(run: Run, search: Callable[[Run], None], workers: int) -> None:

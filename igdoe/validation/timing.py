@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from itertools import product
 
+from igdoe.display.text import brief
 from igdoe.problem.instance import Instance
-from igdoe.support.text import brief
-from igdoe.validation.solutions import Timed, resolve
+from igdoe.problem.job_names import resolve
+from igdoe.reading.solutions import Timed
 
 
 def timing_faults(

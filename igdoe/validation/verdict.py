@@ -3,25 +3,25 @@
 from __future__ import annotations  # so that `help` shows the short names of types
 
 import os
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
 import numpy as np
 
+from igdoe.arguments import require_amount
+from igdoe.display.tables import html_summary
+from igdoe.display.text import aligned
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance, Source
+from igdoe.problem.job_names import match_jobs, names_as_read, permutation_faults
 from igdoe.problem.times import Array
 from igdoe.reading.load import as_instance
+from igdoe.reading.solutions import Written, read_solution
 from igdoe.search.budget import Budget
 from igdoe.search.local_search import move, scan
 from igdoe.search.run import Run
 from igdoe.steps import heads, makespan
-from igdoe.support.checks import require_amount
-from igdoe.support.tables import html_summary
-from igdoe.support.text import aligned, brief_list
-from igdoe.validation.solutions import Written, read_solution, resolve
 from igdoe.validation.timing import is_same, timing_faults
 
 _SCAN_SECONDS = 20
@@ -85,10 +85,7 @@ class Verdict:
             claim = "holds" if is_same(self.claimed or 0, self.makespan) else "is wrong"
         return {
             "read as": self.read_as,
-            "invalid": "" if self.sequence else "not a permutation of the jobs",
-            "missing": brief_list(self.missing, most),
-            "repeated": brief_list(self.repeated, most),
-            "unknown": brief_list(self.unknown, most),
+            **permutation_faults(self.missing, self.repeated, self.unknown, most),
             "makespan": "" if self.makespan is None else str(self.makespan),
             "gap": "" if self.gap is None else f"{self.gap:.2f} % to the best known (version 9)",
             "claim": "" if self.claimed is None else f"{self.claimed} {claim}",
@@ -124,13 +121,16 @@ def check(
     claimed = written.makespan if claimed is None else claimed
     if claimed is not None and not isinstance(claimed, int):
         require_amount("the claimed makespan", claimed)
-    verdict = _permutation(problem, written, base)
+    match = match_jobs(written.tokens, problem.jobs, written.base if base is None else base)
+    verdict = Verdict(**vars(match))
     if verdict.sequence is None:
         return replace(verdict, claimed=claimed)
 
     order = np.array(verdict.sequence)
     true = makespan(problem, order)
-    improvable, improvement = _one_reinsertion(problem, order, _names(problem, verdict.read_as))
+    improvable, improvement = _one_reinsertion(
+        problem, order, names_as_read(problem.jobs, verdict.read_as)
+    )
     if written.operations is not None:
         verdict = _with_timing(verdict, problem, written, true)
     return replace(
@@ -156,14 +156,6 @@ def _with_timing(verdict: Verdict, instance: Instance, written: Written, least: 
     return replace(verdict, feasible=True, timing="can be kept" if is_same(end, least) else late)
 
 
-def sequence_from_text(instance: Instance, text: str) -> list[int]:
-    """The 0-based rows of a typed or saved sequence, which must be a permutation."""
-    verdict = _permutation(instance, read_solution(text, instance), None)
-    if verdict.sequence is None:
-        raise InputError(f"the sequence cannot be used:\n{verdict}")
-    return verdict.sequence
-
-
 def _as_written(sequence: object, instance: Instance) -> Written:
     if isinstance(sequence, str | os.PathLike):
         return read_solution(os.fspath(sequence), instance)
@@ -174,23 +166,6 @@ def _as_written(sequence: object, instance: Instance) -> Written:
     # In Python, a list of all the rows means rows, even where the names are numbers.
     numbers = {item for item in items if isinstance(item, Real)}
     return Written(tokens, 0 if numbers == set(range(len(instance.jobs))) else None)
-
-
-def _permutation(instance: Instance, written: Written, base: int | None) -> Verdict:
-    """A verdict with the sequence; or with what keeps the jobs from being one."""
-    rows, read_as = resolve(written.tokens, instance.jobs, written.base if base is None else base)
-    names, counts = _names(instance, read_as), Counter(rows)
-    missing = [name for row, name in enumerate(names) if counts[row] == 0]
-    repeated = [name for row, name in enumerate(names) if counts[row] > 1]
-    unknown = [token for token, row in zip(written.tokens, rows, strict=True) if row is None]
-    if missing or repeated or unknown:
-        return Verdict(read_as, missing, repeated, unknown)
-    return Verdict(read_as, sequence=[row for row in rows if row is not None])
-
-
-def _names(instance: Instance, read_as: str) -> list[str]:
-    """The jobs as the user called them."""
-    return list(map(str, range(len(instance.jobs)) if read_as == "0-based" else instance.jobs))
 
 
 def _one_reinsertion(problem: Instance, order: Array, names: list[str]) -> tuple[bool | None, str]:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from igdoe.support.arguments import add_parallel_options
+from igdoe.cli.command import add_parallel_options
 from sandbox import Sandbox
 from sandbox.isolation.messages import Caps
 

@@ -12,8 +12,8 @@ from dataclasses import fields
 from pathlib import Path
 
 from igdoe import InputError
-from igdoe.support.arguments import Commands, add_command, keep_abbreviations, positive
-from igdoe.support.checks import require_amount, require_count
+from igdoe.arguments import require_amount, require_count
+from igdoe.cli.command import Commands, add_command, keep_abbreviations, positive
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.evolution.campaign import Campaign, Model
 from sandbox.evolution.conversation import Spending

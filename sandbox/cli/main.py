@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from igdoe import __version__
-from igdoe.support.arguments import run_command
+from igdoe.cli.command import run_command
 from sandbox.cli import evolve, operators, serve
 
 

@@ -5,16 +5,16 @@ import json
 import sys
 from pathlib import Path
 
-from igdoe.support.arguments import Commands, add_command, positive
-from igdoe.support.instances import load_many
-from igdoe.support.presenting import add_solve_options, prepare, present
-from igdoe.support.tables import FORMATS, Cell, Table
+from igdoe.cli.command import Commands, add_command, positive
+from igdoe.cli.presenting import add_solve_options, prepare, present
+from igdoe.display.tables import FORMATS, Cell, Table
+from igdoe.reading.instance_sets import load_many
 from sandbox import Score, box
 from sandbox.cli.common import add_sandbox_options, open_sandbox
-from sandbox.evolution.coeval import reference_name
-from sandbox.evolution.scores import gain
+from sandbox.coeval import reference_name
 from sandbox.isolation.messages import TARGETS, as_codes
 from sandbox.llm.templates import allowed_names
+from sandbox.scores import gain
 
 
 def register(commands: Commands) -> None:

@@ -8,8 +8,8 @@ import sys
 from contextlib import closing
 
 from igdoe import InputError
-from igdoe.support.arguments import Commands, add_command
-from igdoe.support.checks import import_extra
+from igdoe.cli.command import Commands, add_command
+from igdoe.extras import import_extra
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.service.app import Service
 from sandbox.service.jobs import Jobs

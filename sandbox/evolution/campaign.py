@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import igdoe
-from igdoe.support.instances import load_many
+from igdoe.reading.instance_sets import load_many
 from sandbox.box import Sandbox
 from sandbox.evolution.conversation import CapReachedError, Conversation, Spending
 from sandbox.evolution.coreevo import CoReEvo

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 
 from tqdm import tqdm
 
-from sandbox.evolution.coeval import Record
+from sandbox.coeval import Record
 from sandbox.evolution.journal import Section
 from sandbox.llm.client import ChatClient, ChatError
 from sandbox.llm.completions import Lost, Messages, Reply

@@ -5,14 +5,14 @@ from itertools import chain, combinations, cycle
 from typing import NamedTuple
 
 from igdoe.search.seam import paper_threshold
-from sandbox.evolution.coeval import IN_THE_ENSEMBLE
+from sandbox.coeval import IN_THE_ENSEMBLE
 from sandbox.evolution.conversation import Conversation
-from sandbox.evolution.scores import Gain, gain
 from sandbox.evolution.settings import Settings
 from sandbox.evolution.stages import Individual, Scoe, Scored, Stage, fitness, select_top
 from sandbox.llm.completions import Messages
 from sandbox.llm.extraction import extract_code, without_thinking
 from sandbox.llm.templates import Prompts
+from sandbox.scores import Gain, gain
 
 _INITIAL_HEAT = 0.3
 _LONGEST_REFLECTION = 2000

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from igdoe.support.files import as_cell, write_atomically
-from igdoe.support.tables import as_text
+from igdoe.display.tables import as_text
+from igdoe.display.text import as_cell
+from igdoe.files import write_atomically
 from sandbox.evolution.plot import MARK, draw
-from sandbox.evolution.scores import Measurement, Score
 from sandbox.evolution.stages import Scoe, Stage
+from sandbox.scores import Measurement, Score
 
 RUNS_VERSION = 1
 _RUNS_HEADER = ",".join(["version", "stage", "level", "candidate", *Measurement._fields])

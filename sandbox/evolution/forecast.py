@@ -5,8 +5,8 @@ from statistics import fmean
 import numpy as np
 
 import igdoe
-from igdoe.support.instances import sizes_of
-from igdoe.support.limits import Limits, cpu_hours
+from igdoe.reading.instance_sets import sizes_of
+from igdoe.search.limits import Limits, cpu_hours
 from sandbox.evolution.coreevo import batches, calls_per_stage
 from sandbox.evolution.racing import most_entries
 from sandbox.evolution.settings import Settings

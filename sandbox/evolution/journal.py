@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO
 
 from igdoe import InputError
-from igdoe.support.files import exclusive_log
-from sandbox.evolution.coeval import Record
+from igdoe.files import exclusive_log
+from sandbox.coeval import Record
 
 VERSION = 2
 FILE_NAME = "journal.jsonl"

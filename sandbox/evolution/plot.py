@@ -2,7 +2,7 @@
 
 import io
 
-from igdoe.support.checks import import_extra
+from igdoe.extras import import_extra
 from sandbox.evolution.stages import Scoe, fitness, select_top
 
 MARK = "scoe convergence"  # in the file's metadata

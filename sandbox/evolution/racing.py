@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from sandbox.evolution.scores import Score, gain
+from sandbox.scores import Score, gain
 
 # Scores of the candidates with these indices, over so many runs on each instance.
 Measure = Callable[[Sequence[int], int], list[Score]]

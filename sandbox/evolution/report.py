@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 
-from igdoe.support.tables import Cell, Table, as_text
-from igdoe.support.text import printable
-from sandbox.evolution.coeval import reference_name
+from igdoe.display.tables import Cell, Table, as_text
+from igdoe.display.text import printable
+from sandbox.coeval import reference_name
 from sandbox.evolution.journal import Journal
-from sandbox.evolution.scores import Score, gain, with_error
 from sandbox.evolution.stages import Individual, Scoe, Stage, select_top
+from sandbox.scores import Score, gain, with_error
 
 _RULES = {
     "better": "if its ARPD is below the last winner's",

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from igdoe import InputError
-from igdoe.support.checks import require_amount, require_count
-from igdoe.support.limits import Limits
+from igdoe.arguments import require_amount, require_count
+from igdoe.search.limits import Limits
 from sandbox.evolution.journal import VERSION
 from sandbox.isolation.messages import function_of
 

@@ -10,12 +10,12 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 
 from igdoe import Instance
-from sandbox.evolution.coeval import Candidate, CoEval, Plan
+from sandbox.coeval import Candidate, CoEval, Plan
 from sandbox.evolution.journal import Journal
 from sandbox.evolution.racing import race
-from sandbox.evolution.scores import Gain, Score, gain
 from sandbox.evolution.settings import Settings
 from sandbox.isolation.messages import Code
+from sandbox.scores import Gain, Score, gain
 
 SCREENING, FINAL, CHECK = 1, 2, 3  # the levels
 RANDOM_REMOVAL = Code(

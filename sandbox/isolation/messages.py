@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from igdoe import InputError, OperatorError
+from igdoe.files import decode
 from igdoe.search.seam import Array, operator_files
-from igdoe.support.decoding import decode
 
 KINDS = ("syntax", "forbidden", "error", "bad return", "timeout", "memory")
 TARGETS = ("destroy", "local-search")

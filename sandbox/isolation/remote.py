@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from igdoe.support.cluster import Cluster
+from igdoe.parallel.cluster import Cluster
 from sandbox.isolation.messages import KILL, Caps, SandboxError, Task
 from sandbox.isolation.pool import Orders, Pool
 

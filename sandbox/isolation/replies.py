@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from igdoe import Event, Instance, Schedule
-from igdoe.support.text import printable
+from igdoe.display.text import printable
 from sandbox.isolation.messages import KINDS, MAX_OUTPUT_CHARACTERS, Fault, Task
 
 

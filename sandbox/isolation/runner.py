@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import igdoe
+from igdoe.operators.users_code import describe
 from igdoe.search import seam
 from igdoe.search.seam import Array, Operator
-from igdoe.support.users_code import describe
 from sandbox.isolation.environment import Output, restricted_globals
 from sandbox.isolation.guards import ForbiddenError
 from sandbox.isolation.messages import Caps, Code, Fault, InvalidOperatorError, Task

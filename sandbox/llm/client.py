@@ -15,8 +15,8 @@ import requests
 from urllib3.exceptions import HTTPError
 
 from igdoe import InputError
-from igdoe.support.network import proxies_for
-from igdoe.support.text import printable
+from igdoe.display.text import printable
+from igdoe.proxies import proxies_for
 from sandbox.llm.completions import (
     MAX_REPLY_BYTES,
     Lost,

@@ -10,8 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from igdoe import InputError
-from igdoe.support.decoding import decode, read_bytes
-from igdoe.support.files import write_atomically
+from igdoe.files import decode, read_bytes, write_atomically
 from sandbox.llm.completions import MAX_REPLY_BYTES, Messages, Reply
 
 _POLL_SECONDS = 0.25

@@ -5,7 +5,7 @@ from pathlib import Path
 from string import Template
 
 from igdoe import InputError
-from igdoe.support.decoding import decode, read_bytes
+from igdoe.files import decode, read_bytes
 from sandbox.isolation import allowed
 from sandbox.llm.completions import Messages
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from igdoe import InputError, Instance, load
-from igdoe.support.instances import benchmark_named
+from igdoe.reading.instance_sets import benchmark_named
 from sandbox import box
-from sandbox.evolution.coeval import Plan
+from sandbox.coeval import Plan
 from sandbox.isolation.messages import Code
 
 MAX_ITEMS = 100  # candidates, operators or instances

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from sandbox import Code, Sandbox
-from sandbox.evolution.coeval import CoEval, Plan, reference_name
+from sandbox.coeval import CoEval, Plan, reference_name
 from sandbox.isolation.dispatch import CancelledError
 
 MAX_OPEN, _KEPT, _AT_ONCE = 16, 200, 2

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 from wsgiref.types import WSGIApplication
 
-from igdoe.support.checks import import_extra
+from igdoe.extras import import_extra
 from sandbox.service.app import MAX_BODY_BYTES
 
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from typing import TypeAlias
 
+from igdoe.display.text import printable
 from igdoe.errors import InputError
 from igdoe.reading.options import LAYOUTS, ReadOptions, as_machines
-from igdoe.support.text import printable
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 

@@ -6,16 +6,18 @@ import json
 import math
 import os
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from igdoe.display.text import aligned, brief, from_cell, shorten
 from igdoe.errors import InputError
-from igdoe.output.saving import HEADER, VERSION
+from igdoe.files import decode, read_bytes
 from igdoe.problem.instance import Instance
-from igdoe.support.decoding import decode, read_bytes
-from igdoe.support.files import from_cell
-from igdoe.support.text import brief, shorten
+from igdoe.problem.job_names import match_jobs, number_in, permutation_faults
+
+# The format of the schedule files that `igdoe.save` writes.
+HEADER = ["position", "job", "machine", "start", "end", "version"]
+VERSION = 1
 
 _ARROWS = r"-{1,2}>|=>|[\u2192\u21d2\u27f6>]"
 _DASHES = r"\b[-\u2013\u2014]+\b|\s[-\u2013\u2014]+\s"  # but not a minus sign
@@ -43,6 +45,17 @@ class Written:
     base: int | None = None
     makespan: float | None = None
     operations: list[Timed] | None = None
+
+
+def sequence_from_text(instance: Instance, text: str) -> list[int]:
+    """The 0-based rows of a typed or saved sequence, which must be a permutation."""
+    written = read_solution(text, instance)
+    match = match_jobs(written.tokens, instance.jobs, written.base)
+    if match.sequence is None:
+        faults = permutation_faults(match.missing, match.repeated, match.unknown)
+        summary = aligned({"read as": match.read_as, **faults}, 13)
+        raise InputError(f"the sequence cannot be used:\n{summary}")
+    return match.sequence
 
 
 def read_solution(source: str, instance: Instance) -> Written:
@@ -114,16 +127,10 @@ def _split(line: str, names: set[str]) -> list[str]:
 
     def share_known(tokens: list[str]) -> tuple[float, float]:
         named = sum(token in names for token in tokens)
-        numbered = sum(token in names or _number_in(token).isdecimal() for token in tokens)
+        numbered = sum(token in names or number_in(token).isdecimal() for token in tokens)
         return numbered / (len(tokens) or 1), named / (len(tokens) or 1)
 
     return max(readings, key=share_known)
-
-
-def _number_in(token: str) -> str:
-    """4.0, 04, J4 and Job 4 all give "4". Any other token stays as it is."""
-    match = re.fullmatch(r"(?:j|job)?[ _]?(\d{1,9})(?:\.0*)?", token, re.I)
-    return str(int(match[1])) if match else token
 
 
 def _from_json(text: str) -> Written:
@@ -192,23 +199,3 @@ def _time(text: str) -> float:
 def _check_version(version: object) -> None:
     if str(version) != str(VERSION):
         raise InputError(f"format version {brief(version)}; this igdoe reads {VERSION}")
-
-
-def resolve(
-    tokens: list[str], names: Sequence[str], base: int | None
-) -> tuple[list[int | None], str]:
-    """The index of each token among `names` (None if it has none), and how they were understood."""
-    by_name = {name: row for row, name in enumerate(names)}
-    readings = {
-        "job names": [by_name.get(token, by_name.get(_number_in(token))) for token in tokens]
-    }
-    for first in (1, 0):
-        rows = {str(row + first): row for row in range(len(names))}
-        readings[f"{first}-based"] = [rows.get(_number_in(token)) for token in tokens]
-    if base is not None:
-        return readings[f"{base}-based"], f"{base}-based"
-    if list(names) == [str(row + 1) for row in range(len(names))]:
-        del readings["job names"]
-    # The first of the readings that recognises the most tokens.
-    read_as = min(readings, key=lambda key: readings[key].count(None))
-    return readings[read_as], read_as

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from igdoe.arguments import require_amount, require_count
 from igdoe.errors import InputError
-from igdoe.support.checks import require_amount, require_count
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from contextlib import suppress
 from typing import Generic
 
 from igdoe.errors import InputError
-from igdoe.support.checks import import_extra
-from igdoe.support.processes import Outcome, Task
+from igdoe.extras import import_extra
+from igdoe.parallel.processes import Outcome, Task
 
 _POLL_SECONDS, _ROLL_CALL_SECONDS = 0.05, 2
 

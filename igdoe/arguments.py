@@ -1,10 +1,8 @@
-"""Checks of arguments and of optional dependencies, which raise `InputError`."""
+"""Requirements on the numbers that users pass. Each raises `InputError` if it is not met."""
 
-import importlib
 import math
 import os
 from numbers import Integral, Real
-from types import ModuleType
 
 from igdoe.errors import InputError
 
@@ -24,14 +22,3 @@ def require_amount(name: str, value: object) -> float:
 def checked_seed(seed: int | None) -> int:
     """The seed that was given, or else a new one."""
     return int.from_bytes(os.urandom(4)) if seed is None else require_count("seed", seed, 0)
-
-
-def import_extra(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise InputError(
-            f"this needs {module.partition('.')[0]}: "
-            f'run pip install ".[{extra}]" in a clone of igdoe'
-        ) from error

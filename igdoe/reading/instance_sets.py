@@ -9,13 +9,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from igdoe.arguments import require_count
 from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance, Source
 from igdoe.problem.times import ArrayLike
 from igdoe.reading.load import as_instance, is_frame, load_benchmark, load_with
 from igdoe.reading.options import NO_OPTIONS, ReadOptions
-from igdoe.support.checks import require_count
 
 __all__ = ["Source", "Sources", "as_instances", "benchmark_named", "load_many", "sizes_of"]
 

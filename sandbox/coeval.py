@@ -12,13 +12,13 @@ from typing import Any, Protocol
 from tqdm import tqdm
 
 from igdoe import InputError, Instance, generate, makespan, neh
-from igdoe.support.checks import require_amount, require_count
-from igdoe.support.limits import Limits
-from igdoe.support.scores import deviation
-from sandbox.evolution.scores import Measurement, Score
+from igdoe.arguments import require_amount, require_count
+from igdoe.problem.bounds import deviation
+from igdoe.search.limits import Limits
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.replies import Outcome
+from sandbox.scores import Measurement, Score
 
 Candidate = tuple[Code, ...]  # one operator, except in the paper's variant without stages
 Record = dict[str, Any]

@@ -3,15 +3,21 @@
 import argparse
 import json
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from tqdm import tqdm
+
 import igdoe
+from igdoe.cli.command import add_reading_options, keep_abbreviations, reading_options
+from igdoe.display.text import printable
 from igdoe.output.figures import check_figure_path, save_figure
 from igdoe.output.saving import check_schedule_path
 from igdoe.reading.load import load_with
 from igdoe.search.budget import DEFAULT_SECONDS
-from igdoe.support.arguments import add_reading_options, keep_abbreviations, reading_options
-from igdoe.support.text import printable
+from igdoe.search.run import Callback
 
 _MOST_PRINTED = 12  # jobs, and machines, of a schedule that is shown in the terminal
 
@@ -80,3 +86,23 @@ def print_if_small(schedule: igdoe.Schedule) -> None:
 def for_terminal(text: str) -> str:
     """Control characters in a name must not steer the terminal."""
     return "\n".join(map(printable, text.split("\n")))
+
+
+@contextmanager
+def progress_bar(seconds: float | None, iterations: int | None) -> Iterator[Callback]:
+    """A callback for a search with these limits. It shows nothing but on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda progress: None
+        return
+    seconds = seconds or (None if iterations else DEFAULT_SECONDS)
+    with tqdm(total=100, bar_format="{percentage:3.0f}% |{bar:30}| {desc}", leave=False) as bar:
+
+        def show(progress: igdoe.Progress) -> None:
+            share = progress.elapsed / seconds if seconds else 0
+            share = max(share, progress.iteration / iterations if iterations else 0)
+            bar.set_description_str(
+                f"{progress.elapsed:.0f} s, makespan {progress.makespan}; Ctrl-C stops", False
+            )
+            bar.update(max(0, min(100, 100 * share) - bar.n))
+
+        yield show

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from igdoe.display.text import brief, brief_list
 from igdoe.errors import InputError
 from igdoe.kernels import vectorised
 from igdoe.problem.instance import Instance, Source
 from igdoe.problem.times import Array, as_sequence, read_only, to_ticks
-from igdoe.support.text import brief, brief_list
+from igdoe.reading.load import as_instance
 
 
 class Operation(NamedTuple):
@@ -48,8 +49,6 @@ class Schedule:
     end: Array = field(init=False)
 
     def __init__(self, instance: Source, sequence: Iterable[int] | Iterable[str]) -> None:
-        from igdoe.reading.load import as_instance  # the readers build on this package
-
         problem = as_instance(instance)
         order, ticks = _rows(problem, sequence), to_ticks(problem.times)
         end = vectorised.heads(ticks.matrix, order).T
@@ -124,13 +123,13 @@ class Schedule:
         return f"<Schedule of {self.instance.name!r}: makespan {self.makespan}, jobs {jobs}>"
 
     def __str__(self) -> str:
-        from igdoe.support.tables import in_columns
+        from igdoe.display.tables import in_columns
 
         title, header, rows = self._table()
         return f"{title}\n{in_columns([header, *rows], [k > 0 for k in range(len(header))])}"
 
     def _repr_html_(self) -> str:
-        from igdoe.support.tables import html_table
+        from igdoe.display.tables import html_table
 
         return html_table(*self._table())
 
@@ -150,7 +149,7 @@ class Schedule:
 def _rows(instance: Instance, sequence: Iterable[object]) -> Array:
     """The 0-based row of each job of the sequence."""
     if isinstance(sequence, str):
-        from igdoe.validation.verdict import sequence_from_text
+        from igdoe.reading.solutions import sequence_from_text  # slow to import
 
         return np.array(sequence_from_text(instance, sequence))
     items = list(sequence) if isinstance(sequence, Iterable) else []

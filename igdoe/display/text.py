@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
 
 def printable(text: str) -> str:
     """One line, with no control character to move a terminal's cursor."""
@@ -40,3 +42,12 @@ def columns(text: str) -> int:
 def pad(text: str, width: int, right: bool = False) -> str:
     spaces = " " * (width - columns(text))
     return spaces + text if right else text + spaces
+
+
+def as_cell(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+
+
+def from_cell(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell

@@ -8,10 +8,10 @@ from tqdm import tqdm
 
 from igdoe.benchmarks import catalogue, store
 from igdoe.errors import InputError
+from igdoe.files import write_atomically
+from igdoe.proxies import proxies_for
 from igdoe.reading.options import ReadOptions
 from igdoe.reading.readers import read_content
-from igdoe.support.files import write_atomically
-from igdoe.support.network import proxies_for
 
 _GITHUB = "https://raw.githubusercontent.com"
 SOURCES = {

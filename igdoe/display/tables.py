@@ -7,8 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from igdoe.support.files import as_cell
-from igdoe.support.text import columns, pad, printable, shorten
+from igdoe.display.text import as_cell, columns, pad, printable, shorten
 
 Cell = str | int | float | None
 FORMATS = ("text", "markdown", "csv", "latex")

@@ -1,0 +1,1 @@
+"""Running tasks side by side: in local processes, or on a Dask cluster."""

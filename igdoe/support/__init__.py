@@ -1,1 +1,0 @@
-"""What the `igdoe` and `scoe` commands share. Nothing here is about scheduling."""

@@ -108,13 +108,13 @@ def solve(
     try:
         if workers:
             del options["workers"]
-            from igdoe.tuned.team import search_as_team
+            from igdoe.tuned.workers import search_with_workers
 
             if isinstance(operators, Iterator):  # every worker goes through them
                 operators = list(operators)
-            search_as_team(run, partial(_search, algorithm, operators, options), workers)
+            search_with_workers(run, partial(run_algorithm, algorithm, operators, options), workers)
         else:
-            _search(algorithm, operators, options, run)
+            run_algorithm(algorithm, operators, options, run)
     except KeyboardInterrupt:
         run.stop_reason = "interrupted"
     if raise_on_interrupt and run.stop_reason == "interrupted":
@@ -122,9 +122,10 @@ def solve(
     return run.result(algorithm)
 
 
-def _search(
+def run_algorithm(
     algorithm: str, operators: Operators | None, options: dict[str, object], run: Run
 ) -> None:
+    """Search in `run`, with options that are already checked. The sandbox calls this too."""
     users_operators = operators is not None and not is_shipped(operators)
     runs_users_code = users_operators or "accept" in options or "local_search" in options
     with seeded_globals(run.seed) if runs_users_code else nullcontext():

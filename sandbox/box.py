@@ -10,8 +10,8 @@ import igdoe
 from igdoe.arguments import checked_seed, require_amount, require_count
 from igdoe.parallel.processes import cores
 from igdoe.reading.instance_sets import Source, Sources, as_instances
-from igdoe.search.limits import Limits
-from igdoe.search.seam import DEFAULT_SECONDS, Budget
+from igdoe.search.budget import DEFAULT_SECONDS, Budget
+from igdoe.search.limits import Limits, limits_or
 from sandbox.coeval import CoEval, Plan, Store, check_search_options
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (
@@ -28,7 +28,8 @@ from sandbox.scores import Score
 
 ALGORITHMS = ("ig-doe", "tuned")
 DEFAULT_INSTANCES = ("ta041", "ta051", "ta052", "ta081")
-DEFAULT_ITERATIONS, DEFAULT_RUNS = 600, 2
+DEFAULT_LIMITS = Limits(max_iterations=600)
+DEFAULT_RUNS = 2
 
 
 class Sandbox:
@@ -114,7 +115,7 @@ class Sandbox:
             progress: show a bar on a terminal.
         """
         problems = as_instances(instances)
-        limits = limits_or_default(ms_per_nm, time_limit, max_iterations)
+        limits = limits_or(DEFAULT_LIMITS, ms_per_nm, time_limit, max_iterations)
         plan = Plan(problems, runs, limits, seed, threshold, temperature_factor)
         members = as_codes(ensemble)
         return self._coeval(progress=progress).score_each(as_codes(candidates), members, plan)
@@ -196,8 +197,3 @@ class Sandbox:
             tuple(outcome.trace),
             problem,
         )
-
-
-def limits_or_default(ms: float | None, seconds: float | None, iterations: int | None) -> Limits:
-    unset = ms is None and seconds is None and iterations is None
-    return Limits(max_iterations=DEFAULT_ITERATIONS) if unset else Limits(ms, seconds, iterations)

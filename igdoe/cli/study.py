@@ -19,9 +19,9 @@ from igdoe.display.tables import FORMATS
 from igdoe.errors import InputError
 from igdoe.output.figures import check_figure_path, save_figure
 from igdoe.reading.instance_sets import load_many, sizes_of
-from igdoe.search.limits import Limits, cpu_hours
+from igdoe.search.limits import Limits, cpu_hours, limits_or
 from igdoe.study import plots, tables
-from igdoe.study.bench import limits_or_default, plan, run_all
+from igdoe.study.bench import DEFAULT_LIMITS, plan, run_all
 from igdoe.study.methods import as_methods, sweep
 from igdoe.study.results import REFERENCES, Results
 from igdoe.study.rows import read_rows, warn_of_other_releases
@@ -82,7 +82,9 @@ def _add_table_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _bench(arguments: argparse.Namespace) -> int:
-    limits = limits_or_default(arguments.ms_per_nm, arguments.time_limit, arguments.max_iterations)
+    limits = limits_or(
+        DEFAULT_LIMITS, arguments.ms_per_nm, arguments.time_limit, arguments.max_iterations
+    )
     methods = as_methods(sweep(arguments.algorithms, arguments.sweep))
     which = (arguments.instances, arguments.per_group, reading_options(arguments))
     if arguments.dry_run:

@@ -40,6 +40,15 @@ class Limits:
         return " or ".join(form.format(value) for form, value in forms.items() if value is not None)
 
 
+def limits_or(
+    default: Limits, ms_per_nm: float | None, time_limit: float | None, max_iterations: int | None
+) -> Limits:
+    """The limits that a user gave, or `default` if there are none."""
+    if ms_per_nm is None and time_limit is None and max_iterations is None:
+        return default
+    return Limits(ms_per_nm, time_limit, max_iterations)
+
+
 def cpu_hours(seconds: float) -> str:
     hours = seconds / 3600
     return f"{hours:,.0f} CPU-hours" if hours >= 10 else f"{max(hours, 0.01):.2f} CPU-hours"

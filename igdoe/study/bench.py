@@ -21,12 +21,12 @@ from igdoe.parallel.processes import cores, run_locally
 from igdoe.problem.bounds import deviation
 from igdoe.problem.instance import Instance
 from igdoe.reading.instance_sets import Sources, as_instances
-from igdoe.search.limits import Limits
+from igdoe.search.limits import Limits, limits_or
 from igdoe.study.methods import Method, Solver, as_methods
 from igdoe.study.rows import Row, append_row, resume_rows, warn_of_other_releases, with_release
 from igdoe.study.runs import Task, run_on_node, run_task
 
-_DEFAULT_MS = 2.0
+DEFAULT_LIMITS = Limits(ms_per_nm=2.0)
 
 
 def bench(
@@ -69,7 +69,7 @@ def bench(
     >>> [(row["algorithm"], row["makespan"]) for row in rows]
     [('neh', 1286), ('palmer', 1384)]
     """
-    limits = limits_or_default(ms_per_nm, time_limit, max_iterations)
+    limits = limits_or(DEFAULT_LIMITS, ms_per_nm, time_limit, max_iterations)
     if isinstance(seeds, Iterable):
         seeds = [require_count("a seed", seed, 0) for seed in seeds]
     else:
@@ -84,11 +84,6 @@ def bench(
             f"{len(failed)} runs failed; the first is {first}", RuntimeWarning, stacklevel=2
         )
     return [_as_dict(row) for row in rows]
-
-
-def limits_or_default(ms: float | None, seconds: float | None, iterations: int | None) -> Limits:
-    unset = ms is None and seconds is None and iterations is None
-    return Limits(_DEFAULT_MS) if unset else Limits(ms, seconds, iterations)
 
 
 def plan(

@@ -41,7 +41,8 @@ def register(commands: Commands) -> None:
     add("--runs", type=positive, default=box.DEFAULT_RUNS, metavar="R", help="per instance")
     add("--ms-per-nm", type=float, metavar="MS", help="CPU milliseconds per n*m, for each run")
     add("--time-limit", type=float, metavar="S", help="CPU seconds for each run")
-    add("--max-iterations", type=int, metavar="N", help=f"default: {box.DEFAULT_ITERATIONS}")
+    usual = box.DEFAULT_LIMITS.max_iterations
+    add("--max-iterations", type=int, metavar="N", help=f"default: {usual}")
     add("--threshold", type=int, metavar="N", help="idle iterations before the next operator")
     add("--temperature-factor", type=float, metavar="T")
     add("--seed", type=int, default=1, metavar="N")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import chain, combinations, cycle
 from typing import NamedTuple
 
-from igdoe.search.seam import paper_threshold
+from igdoe.search.loop import paper_threshold
 from sandbox.coeval import IN_THE_ENSEMBLE
 from sandbox.evolution.conversation import Conversation
 from sandbox.evolution.settings import Settings

@@ -7,7 +7,8 @@ from typing import TypeAlias
 
 from igdoe import InputError, OperatorError
 from igdoe.files import decode
-from igdoe.search.seam import Array, operator_files
+from igdoe.operators.loading import operator_files
+from igdoe.problem.times import Array
 
 KINDS = ("syntax", "forbidden", "error", "bad return", "timeout", "memory")
 TARGETS = ("destroy", "local-search")

@@ -8,9 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import igdoe
+from igdoe.algorithms import checked_options
+from igdoe.operators.contract import BadReturnError, Operator, as_operator, random_removal, reorder
+from igdoe.operators.loading import find_function
 from igdoe.operators.users_code import describe
-from igdoe.search import seam
-from igdoe.search.seam import Array, Operator
+from igdoe.problem.times import Array, read_only
+from igdoe.search.budget import Budget
+from igdoe.search.parts import users_local_search
+from igdoe.search.run import Run
+from igdoe.solving import run_algorithm
 from sandbox.isolation.environment import Output, restricted_globals
 from sandbox.isolation.guards import ForbiddenError
 from sandbox.isolation.messages import Caps, Code, Fault, InvalidOperatorError, Task
@@ -48,13 +54,13 @@ class _Watched(Operator):
 
     def split(self, sequence: Array, times: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         with self.watch():
-            return super().split(sequence, seam.read_only(times), rng)
+            return super().split(sequence, read_only(times), rng)
 
     def reorder(self, sequence: Array, times: Array, rng: np.random.Generator) -> Array:
         """The call of a local search."""
         with self.watch():
             who = f"operator {self.name!r}"
-            return seam.reorder(who, self.function, sequence, seam.read_only(times), rng)
+            return reorder(who, self.function, sequence, read_only(times), rng)
 
 
 def execute(task: Task, caps: Caps, shared: memoryview) -> dict[str, object]:
@@ -65,7 +71,7 @@ def execute(task: Task, caps: Caps, shared: memoryview) -> dict[str, object]:
     except InvalidOperatorError as error:
         reply = vars(error.fault)
     except igdoe.OperatorError as error:
-        kind = "bad return" if isinstance(error, seam.BadReturnError) else _kind(error.__cause__)
+        kind = "bad return" if isinstance(error, BadReturnError) else _kind(error.__cause__)
         reply = {"kind": kind, "message": str(error)[:1000]}
     except FloatingPointError:  # outside a call, so in the search's own arithmetic
         reply = {"kind": "error", "message": "an operator left NumPy set to raise; use np.errstate"}
@@ -94,33 +100,23 @@ def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[
         if task.target == "destroy":
             yield from loaded
         else:  # the code is the local search of classical IG
-            yield replace(seam.random_removal(4), name=loaded[-1].name)
+            yield replace(random_removal(4), name=loaded[-1].name)
 
     def improve(sequence: Array, times: Array, rng: np.random.Generator) -> Array:
         return loaded[-1].reorder(sequence, times, rng)
 
-    instance, local_search = (
-        igdoe.Instance(task.times),
-        None if task.target == "destroy" else improve,
+    options = checked_options(
+        task.algorithm, temperature_factor=task.temperature_factor, threshold=task.threshold
     )
-    if task.stop_at_bound:
-        result = igdoe.solve(
-            instance,
-            task.algorithm,
-            task.seconds,
-            task.iterations,
-            task.seed,
-            operators(),
-            task.initial,
-            callback=lambda progress: bool(shared[STOP]),
-            temperature_factor=task.temperature_factor,
-            threshold=task.threshold,
-            local_search=local_search,
-            clock=task.clock,
-        )
-    else:
-        budget = seam.Budget(task.seconds, task.iterations, task.clock)
-        result = seam.try_out(instance, budget, task.seed, operators(), task.initial, local_search)
+    if task.target != "destroy":
+        options["local_search"] = users_local_search(improve)
+    budget = Budget(task.seconds, task.iterations, task.clock)
+    start = None if task.initial is None else np.array(task.initial)
+    run = Run(igdoe.Instance(task.times), budget, task.seed, start, lambda _: bool(shared[STOP]))
+    if not task.stop_at_bound:
+        run.lower_bound = -1  # No makespan reaches this, so the operators are always called.
+    run_algorithm(task.algorithm, operators(), options, run)
+    result = run.result(task.algorithm)
     return {
         "sequence": result.sequence,
         "iterations": result.iterations,
@@ -141,9 +137,9 @@ def _load(code: Code, target: str, caps: Caps, output: Output) -> Operator:
     except (Exception, SystemExit) as error:
         what = describe(error, filename=filename_of(code))[:1000]
         raise InvalidOperatorError(Fault(_kind(error), f"{code.name}: {what}")) from None
-    function = seam.find_function(names, target)
+    function = find_function(names, target)
     if function is None:
         raise InvalidOperatorError(
             Fault("error", f"{code.name}: it defines no function named {target} or {target}_vN")
         )
-    return seam.as_operator(function, code.name)
+    return as_operator(function, code.name)

@@ -4,6 +4,7 @@ from typing import Any
 
 from igdoe import InputError, Instance, load
 from igdoe.reading.instance_sets import benchmark_named
+from igdoe.search.limits import limits_or
 from sandbox import box
 from sandbox.coeval import Plan
 from sandbox.isolation.messages import Code
@@ -35,7 +36,7 @@ def read_evaluation(body: dict[str, Any]) -> tuple[list[Code], list[Code], Plan]
     if not candidates:
         raise InputError("candidates must hold at least one operator")
     instances = list(map(_instance, _listed(body, "instances", list(box.DEFAULT_INSTANCES))))
-    limits = box.limits_or_default(*map(body.get, _BUDGET))
+    limits = limits_or(box.DEFAULT_LIMITS, *map(body.get, _BUDGET))
     options = {name: body[name] for name in _OPTIONS if body.get(name) is not None}
     plan = Plan(instances, body.get("runs", box.DEFAULT_RUNS), limits, **options)
     if len(candidates) * len(instances) * plan.runs > MAX_RUNS:

@@ -12,7 +12,7 @@ from igdoe.search.budget import Budget
 from igdoe.search.run import Run, Solution
 
 
-def search_as_team(run: Run, search: Callable[[Run], None], workers: int) -> None:
+def search_with_workers(run: Run, search: Callable[[Run], None], workers: int) -> None:
     """The searches share only a signal to stop, so a run limited by iterations repeats."""
     import multiprocess
 

@@ -1,22 +1,17 @@
-"""The fast path against `igdoe.reference`, and the baselines against known values."""
+"""The fast path against `igdoe.reference`, and NEH against known values."""
 
 import re
 import zipfile
 from itertools import pairwise
 from pathlib import Path
 
-import numpy as np
 import pytest
 from helpers import ROOT, random_times, simulate
 
 import igdoe
 from igdoe import reference
-from igdoe.baselines.memetic import crossover
-from igdoe.baselines.qig import Learner
 from igdoe.operators.loading import SHIPPED, load_operators, operator_files
-from igdoe.search.budget import Budget
 from igdoe.search.loop import paper_threshold
-from igdoe.search.run import Run
 
 
 @pytest.mark.parametrize("ensemble", SHIPPED)
@@ -117,7 +112,7 @@ def test_the_papers_parts_can_be_passed_as_the_users_own():
 
 def test_the_reference_is_one_page_and_stands_alone():
     source = Path(reference.__file__).read_text("utf-8")
-    assert len(source.splitlines()) < 200
+    assert len(source.splitlines()) < 190
     assert not re.search(r"^\s*(from|import) igdoe", source, re.M)
 
 
@@ -146,32 +141,26 @@ def test_threshold():
     assert [paper_threshold(n) for n in (1, 100, 300, 800, 2_000_000)] == [1000, 100, 57, 35, 1]
 
 
-def test_qig_learns_as_in_a_worked_example():
-    learner = Learner()
-    # r = 0.3 * 20/1000 + 0.7 * 10/980 = 0.0131429, and Q[0, 1] = 0.6 * (r + 0.8 * 0).
-    learner.learn(1, current=(1000, 980), best=(990, 980))
-    assert (learner.q[0, 1], learner.state) == (pytest.approx(0.00788571), 1)
-    # From state 1: r = 0.3 * 10/980 + 0.7 * 10/970 = 0.0102777.
-    learner.learn(2, current=(980, 970), best=(980, 970))
-    assert learner.q[1, 2] == pytest.approx(0.00616663)
-    # r = 0.3 * 10/970 + 0.7 * 10/960 = 0.0103845; gamma has decayed twice, to 0.7936128.
-    learner.learn(0, current=(970, 960), best=(970, 960))
-    assert learner.q[1, 0] == pytest.approx(0.6 * (0.01038445 + 0.7936128 * 0.00616663))
-    # No new best: row 0 is updated although the state is 1, and nothing is discounted.
-    learner.learn(1, current=(1000, 990), best=(960, 960))
-    assert learner.q[0, 1] == pytest.approx(0.00788571 + 0.6 * (0.003 - 0.00788571))
-    assert (learner.state, learner.epsilon) == (0, pytest.approx(0.8 * 0.996**4))
-    learner.epsilon = 0
-    assert learner.choose(np.random.default_rng(0)) == 1
-    assert Learner(epsilon=0).choose(np.random.default_rng(0)) == 0
+@pytest.mark.parametrize("factor", [0, 0.4, 3])
+def test_the_temperature_and_the_default_threshold_are_the_references(factor):
+    times, path = random_times(12, 6, 1), []
+    operators = [reference.random_removal(2), reference.random_removal(5)]
+    iterations = paper_threshold(12) + 40 if factor == 0 else 60
+    reference.ig_doe(
+        times.tolist(), operators, iterations, 1, factor, None, lambda *step: path.append(step)
+    )
+    fast = path_of(times, "ig-doe", iterations, operators=operators, temperature_factor=factor)
+    assert fast == [sequence for _, sequence in path]
+    assert path[-1][0] == (1 if factor == 0 else 0)
 
 
-def test_crossover_keeps_a_and_inserts_in_bs_order():
-    times = random_times(12, 4)
-    run, a, b = Run(igdoe.Instance(times), Budget(None, None), 5), [*range(12)], [*range(12)][::-1]
-    low, high = sorted(np.random.default_rng(5).choice(13, 2, replace=False))
-    expected = a[:low] + a[high:]
-    for job in (job for job in b if low <= job < high):
-        expected = reference.insert_best(times.tolist(), expected, job)
-    child = crossover(run, run.evaluate(np.array(a)), run.evaluate(np.array(b)))
-    assert child.sequence.tolist() == expected
+def test_the_defaults_are_the_papers():
+    times = random_times(20, 8)
+    assert path_of(times, "ig", 80) == path_of(times, "ig", 80, d=4, temperature_factor=0.4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_iteration_gives_neh_after_its_local_search(seed):
+    times = random_times(12, 6, seed).tolist()
+    expected = reference.local_search(times, reference.neh(times))
+    assert igdoe.solve(times, "ig", max_iterations=0).sequence == expected

@@ -39,6 +39,24 @@ def test_the_reference_equals_the_pseudocode_without_acceleration(case):
     assert reference.local_search(times, order) == next(better, order)
 
 
+@given(cases(TIED) | cases())
+def test_the_lower_bound_follows_its_definition(case):
+    times = case[0]
+    bounds = []
+    for i in range(len(times[0])):
+        wait, leave = min(sum(row[:i]) for row in times), min(sum(row[i + 1 :]) for row in times)
+        bounds.append(wait + sum(row[i] for row in times) + leave)
+    for job, own in enumerate(times):
+        others = times[:job] + times[job + 1 :]
+        bounds.append(sum(own) + sum(min(row[0], row[-1]) for row in others))
+    assert igdoe.lower_bound(times) == max(bounds) <= brute_force(times)
+
+
+def test_one_long_job_decides_the_lower_bound():
+    # The machines give only 15. The long job takes 30, and the others add 1 and 2.
+    assert igdoe.lower_bound([[10, 10, 10], [1, 1, 1], [2, 1, 2]]) == 33
+
+
 def test_decimals_come_back_in_their_own_unit():
     times = [[0.1, 0.2], [0.2, 0.1]]
     assert igdoe.insertion(times, [0], 1).tolist() == [0.5, 0.4]

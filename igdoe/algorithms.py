@@ -1,9 +1,13 @@
-"""Each algorithm that `solve` offers, and the options that it takes."""
+"""The table of the algorithms that `solve` offers, and the check of their options.
+
+A *search* improves a schedule until a limit ends it. A *construction* builds one schedule and ends
+by itself. The paper's algorithms are in `search/`, and the others in `baselines/` and `tuned/`.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from igdoe.arguments import require_amount, require_count
 from igdoe.baselines.classical import cds, johnson, palmer
@@ -12,63 +16,65 @@ from igdoe.baselines.tie_breaking import least_idle
 from igdoe.errors import InputError
 from igdoe.operators.contract import random_removal
 from igdoe.search.construction import neh
-from igdoe.search.local_search import one_move
-from igdoe.search.loop import Acceptance, LocalSearch, ig_doe
+from igdoe.search.loop import ig_doe
 from igdoe.search.run import Run
 
 
-def _ig(
-    run: Run,
-    d: int = 4,
-    temperature_factor: float = 0.4,
-    accept: Acceptance | None = None,
-    local_search: LocalSearch = one_move,
-) -> None:
-    ig_doe(run, [random_removal(d)], temperature_factor, accept=accept, local_search=local_search)
-
-
-def _later(module: str, function: str) -> Callable[..., object]:
-    """A search that is imported when it first runs, so that `import igdoe` stays quick."""
-    return lambda run, **options: getattr(import_module(module), function)(run, **options)
-
-
 class Algorithm(NamedTuple):
-    """`search(run, **options)` leaves its result in the run."""
+    """One row of the table.
+
+    Attributes:
+        search: is called as `search(run, **options)`, and leaves its result in `run.best`.
+        summary: describes the algorithm in `igdoe solve --help`.
+        options: the arguments of `solve` that it takes, besides those that all algorithms take.
+        needs_limit: is False for a construction.
+    """
 
     search: Callable[..., object]
     summary: str
     options: tuple[str, ...] = ()
-    needs_limit: bool = True  # False for a construction, which ends by itself
+    needs_limit: bool = True
 
 
-_LOOP = ("temperature_factor", "accept", "local_search")
-_ENSEMBLE = ("operators", "threshold", *_LOOP)
+def _ig(run: Run, d: int = 4, **options: Any) -> None:
+    """Classical IG (appendix A) is Algorithm 1 with one operator, which removes d random jobs."""
+    ig_doe(run, [random_removal(d)], **options)
+
+
+def _lazy(module: str, function: str) -> Callable[..., object]:
+    """Return a search that is imported when it first runs, so that `import igdoe` stays quick."""
+    return lambda run, **options: getattr(import_module(module), function)(run, **options)
+
+
+_LOOP_OPTIONS = ("temperature_factor", "accept", "local_search")
+_IG_OPTIONS = ("d", *_LOOP_OPTIONS)
+_DOE_OPTIONS = ("operators", "threshold", *_LOOP_OPTIONS)
 _construction = partial(Algorithm, needs_limit=False)
 
 ALGORITHMS = {
     "tuned": Algorithm(
-        _later("igdoe.tuned.solver", "tuned"),
+        _lazy("igdoe.tuned.solver", "tuned"),
         "the default: the best schedule in the time",
-        (*_ENSEMBLE, "workers"),
+        (*_DOE_OPTIONS, "workers"),
     ),
     "exact": Algorithm(
-        _later("igdoe.tuned.exact", "exact"), "branch and bound: it proves the optimum"
+        _lazy("igdoe.tuned.exact", "exact"), "branch and bound: it proves the optimum"
     ),
-    "beam": Algorithm(_later("igdoe.tuned.beam", "beam"), "the beam search of tuned", ("workers",)),
-    "ig-doe": Algorithm(ig_doe, "the paper's Algorithm 1: it switches operators", _ENSEMBLE),
-    "ig": Algorithm(_ig, "the paper's baseline: random removal, one local move", ("d", *_LOOP)),
+    "beam": Algorithm(_lazy("igdoe.tuned.beam", "beam"), "the beam search of tuned", ("workers",)),
+    "ig-doe": Algorithm(ig_doe, "the paper's Algorithm 1: it switches operators", _DOE_OPTIONS),
+    "ig": Algorithm(_ig, "the paper's baseline: random removal, one local move", _IG_OPTIONS),
     "ig-rs": Algorithm(
         partial(_ig, local_search=descent),
         "Ruiz and Stützle's iterated greedy, with a full descent",
-        ("d", *_LOOP),
+        _IG_OPTIONS,
     ),
     "qig": Algorithm(
-        _later("igdoe.baselines.qig", "qig"),
+        _lazy("igdoe.baselines.qig", "qig"),
         "iterated greedy that learns how many jobs to remove",
         ("temperature_factor", "accept"),
     ),
     "memetic": Algorithm(
-        _later("igdoe.baselines.memetic", "memetic"), "a genetic algorithm with annealing"
+        _lazy("igdoe.baselines.memetic", "memetic"), "a genetic algorithm with annealing"
     ),
     "neh": _construction(neh, "insert the jobs, longest first, each at its best position"),
     "neh-tb": _construction(partial(neh, place=least_idle), "NEH, with ties broken by idle time"),
@@ -80,14 +86,17 @@ DEFAULT_ALGORITHM = "tuned"
 
 
 def checked_options(algorithm: str, /, **given: object) -> dict[str, object]:
-    """The options that were set. One that the algorithm would ignore is an error."""
+    """Check the options of an algorithm, and return those that are not None.
+
+    An option that the algorithm would ignore is an error, so that no setting is lost in silence.
+    """
     if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
         raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     options = {name: value for name, value in given.items() if value is not None}
     for name, value in options.items():
         if name not in ALGORITHMS[algorithm].options:
-            users = [key for key, other in ALGORITHMS.items() if name in other.options]
-            hint = f"; it applies to {', '.join(users)}" if users else ""
+            takers = [other for other in ALGORITHMS if name in ALGORITHMS[other].options]
+            hint = f"; it applies to {', '.join(takers)}" if takers else ""
             raise InputError(f"{algorithm} has no option {name}{hint}")
         if name == "temperature_factor":
             options[name] = require_amount(name, value)

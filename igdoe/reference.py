@@ -22,7 +22,10 @@ Operator = Callable[[NDArray[np.intp], NDArray[np.number], np.random.Generator],
 
 
 def heads(times: Times, sequence: Sequence[int]) -> list[list[float]]:
-    """Equations 1 to 4. `heads[k][i]` is when the job at position k leaves machine i."""
+    """Equations 1 to 4. `heads[k][i]` is when the job at position k leaves machine i.
+
+    A job starts on a machine when it has left the previous one and this machine is free.
+    """
     table: list[list[float]] = []
     for k, job in enumerate(sequence):
         row: list[float] = []
@@ -60,7 +63,7 @@ def insertion(times: Times, sequence: Sequence[int], job: int) -> list[float]:
     makespans = []
     for head, tail in zip(heads_before, tails_after, strict=True):
         end: float = 0  # when `job` leaves machine i
-        longest: float = 0
+        longest: float = 0  # the longest path through `job` to the end of the schedule
         for i, time in enumerate(times[job]):
             end = max(end, head[i]) + time
             longest = max(longest, end + tail[i])
@@ -95,7 +98,7 @@ def local_search(times: Times, sequence: Sequence[int]) -> list[int]:
 
 
 def accept(candidate: float, current: float, temperature: float, rng: np.random.Generator) -> bool:
-    """Whether to go on from the candidate, given the two makespans.
+    """Say whether to go on from the candidate, given the two makespans.
 
     A worse one has the chance exp(-loss / temperature). Only then is a random number drawn.
     """
@@ -120,7 +123,8 @@ def ig_doe(
 ) -> list[int]:
     """Algorithm 1: the best sequence found. With `[random_removal(4)]`, this is classical IG.
 
-    The comments give the numbers of that algorithm's lines.
+    The comments give the numbers of that algorithm's lines. Its π is `current`, π' is `candidate`,
+    π* is `best`, and cnt is `stagnation`. Its lines 22 to 24 only close the blocks.
 
     Args:
         operators: functions `destroy(sequence, times, rng)` that return the jobs to remove.
@@ -128,16 +132,21 @@ def ig_doe(
         threshold: τ, the iterations without a new best after which the next operator takes over.
         callback: after each iteration, gets its operator's index and the current sequence.
     """
-    n, m, rng = len(times), len(times[0]), np.random.default_rng(seed)
+    n, m = len(times), len(times[0])
+    rng = np.random.default_rng(seed)
     temperature = temperature_factor * sum(map(sum, times)) / (n * m * 10)  # equation 6
     if threshold is None:
         threshold = max(1, math.floor(1000 / math.sqrt(n)))  # section V-A
 
-    current = local_search(times, neh(times))  # lines 3 and 4
-    best, k, stagnation = current, 0, 0  # lines 5 to 7
+    current = neh(times)  # line 3
+    current = local_search(times, current)  # line 4
+    best = current  # line 5
+    k = 0  # line 6
+    stagnation = 0  # line 7
     for _ in range(max_iterations):  # line 8
-        removed = [int(job) for job in operators[k](np.array(current), np.array(times), rng)]
-        candidate = [job for job in current if job not in removed]  # line 10
+        destroy = operators[k]  # line 9
+        removed = [int(job) for job in destroy(np.array(current), np.array(times), rng)]  # line 10
+        candidate = [job for job in current if job not in removed]
         for job in removed:  # line 11
             candidate = insert_best(times, candidate, job)
         candidate = local_search(times, candidate)  # line 12
@@ -146,9 +155,11 @@ def ig_doe(
         if callback:
             callback(k, current)
         if makespan(times, current) < makespan(times, best):  # line 14
-            best, stagnation = current, 0
-        else:
-            stagnation += 1
-            if stagnation >= threshold:  # line 19: switch to the next operator
-                k, stagnation = (k + 1) % len(operators), 0
-    return best
+            best = current  # line 15
+            stagnation = 0  # line 16
+        else:  # line 17
+            stagnation += 1  # line 18
+            if stagnation >= threshold:  # line 19
+                k = (k + 1) % len(operators)  # line 20: switch to the next operator
+                stagnation = 0  # line 21
+    return best  # line 25

@@ -1,9 +1,13 @@
-"""`igdoe.solve`: checks the arguments, runs one algorithm, and always returns a schedule."""
+"""`igdoe.solve`, the way in to every algorithm.
+
+It checks the arguments, makes a `Run`, and hands that to an algorithm of `algorithms.py`. A run
+holds a complete schedule from its first moment, so there is a result however early it is stopped.
+"""
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack
 from functools import partial
 
 from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, checked_options
@@ -76,7 +80,8 @@ def solve(
     >>> result.makespan, result.optimal
     (34, True)
     """
-    workers = None if workers == 1 else workers  # any algorithm can use one core
+    if workers == 1:  # any algorithm can use one core, so this counts as no option
+        workers = None
     options = checked_options(
         algorithm,
         operators=operators,
@@ -89,7 +94,8 @@ def solve(
     )
     if time_limit is None and max_iterations is None and ALGORITHMS[algorithm].needs_limit:
         time_limit = DEFAULT_SECONDS
-    budget, seed = Budget(time_limit, max_iterations, clock), checked_seed(seed)
+    budget = Budget(time_limit, max_iterations, clock)  # reading the instance counts as time too
+    seed = checked_seed(seed)
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function; got {callback!r}")
     if initial is not None and algorithm in ("johnson", "cds", "palmer"):
@@ -107,10 +113,10 @@ def solve(
     run = Run(problem, budget, seed, start, callback)
     try:
         if workers:
-            del options["workers"]
             from igdoe.tuned.workers import search_with_workers
 
-            if isinstance(operators, Iterator):  # every worker goes through them
+            del options["workers"]  # each worker runs the algorithm on one core
+            if isinstance(operators, Iterator):  # it can be read once, but every worker reads it
                 operators = list(operators)
             search_with_workers(run, partial(run_algorithm, algorithm, operators, options), workers)
         else:
@@ -125,10 +131,15 @@ def solve(
 def run_algorithm(
     algorithm: str, operators: Operators | None, options: dict[str, object], run: Run
 ) -> None:
-    """Search in `run`, with options that are already checked. The sandbox calls this too."""
-    users_operators = operators is not None and not is_shipped(operators)
-    runs_users_code = users_operators or "accept" in options or "local_search" in options
-    with seeded_globals(run.seed) if runs_users_code else nullcontext():
+    """Run an algorithm whose options are already checked. The sandbox calls this too.
+
+    A user's code may draw from `random` or `np.random`. Both are seeded while such code can run,
+    so that the run's seed repeats it.
+    """
+    has_users_operators = operators is not None and not is_shipped(operators)
+    with ExitStack() as stack:
+        if has_users_operators or "accept" in options or "local_search" in options:
+            stack.enter_context(seeded_globals(run.seed))
         if operators is not None:  # loading runs the files' top-level code, which may draw too
             options = {**options, "operators": load_operators(operators)}
         ALGORITHMS[algorithm].search(run, **options)

@@ -1,4 +1,12 @@
-"""Algorithm 1 of the paper. IG, IG-DOE and the tuned solver are this loop with different parts."""
+"""Algorithm 1 of the paper. IG, IG-DOE and the tuned solver are this loop with different parts.
+
+The comments give the numbers of that algorithm's lines. `ig_doe` has line 3, and `iterated_greedy`
+has the rest. The paper's symbols have these names here:
+
+    π     current       π_D   remaining      O_curr  operator
+    π'    candidate     π_R   removed        cnt     stagnation
+    π*    run.best      τ     threshold      t       temperature_factor
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,12 +18,22 @@ from igdoe.search.construction import Placement, construct, earliest_best, neh
 from igdoe.search.local_search import one_move
 from igdoe.search.run import Attempt, Run, Solution
 
+# Takes a solution, and returns the one that the search reaches from it.
 LocalSearch = Callable[[Run, Solution], Solution]
-Acceptance = Callable[[Run, Solution, Solution], bool]  # of the candidate, then the current one
+# Takes the candidate and then the current solution, and says whether to go on from the candidate.
+Acceptance = Callable[[Run, Solution, Solution], bool]
 
 
 class Parts(NamedTuple):
-    """What one iterated greedy differs from another in."""
+    """The parts in which one iterated greedy differs from another.
+
+    Attributes:
+        operators: the ensemble of destruction operators, in the order in which they take turns.
+        threshold: after this many iterations without a new best, the next operator takes over.
+        accept: the acceptance rule of line 13.
+        local_search: the local search of lines 4 and 12.
+        place: chooses where the construction of line 11 inserts a job.
+    """
 
     operators: Sequence[Operator]
     threshold: int
@@ -32,54 +50,67 @@ def ig_doe(
     accept: Acceptance | None = None,
     local_search: LocalSearch = one_move,
 ) -> None:
-    """The loop with the paper's parts, from NEH (line 3)."""
+    """Run Algorithm 1. Each part that is not given is the paper's, or our default ensemble."""
     parts = Parts(
-        operators or load_operators(shipped_folder(DEFAULT)),
-        threshold or paper_threshold(run.jobs),
-        accept or metropolis(run, temperature_factor),
-        local_search,
+        operators=operators or load_operators(shipped_folder(DEFAULT)),
+        threshold=threshold or paper_threshold(run.jobs),
+        accept=accept or metropolis(run, temperature_factor),
+        local_search=local_search,
     )
-    iterated_greedy(run, run.warm_start or neh(run), parts)
+    start = run.warm_start or neh(run)  # line 3, unless the user gave a sequence to start from
+    iterated_greedy(run, start, parts)
 
 
 def iterated_greedy(run: Run, start: Solution, parts: Parts) -> None:
-    """Search until the run is finished; the best solution is then `run.best`."""
+    """Search from `start` until the run is finished: lines 4 to 25 of Algorithm 1."""
     run.operator_names = [operator.name for operator in parts.operators]
     current = parts.local_search(run, start)  # line 4
-    run.offer(current)
-    k = stagnation = 0
+    run.offer(current)  # line 5: the run keeps the best solution that it is offered
+    k = 0  # line 6
+    stagnation = 0  # line 7
     while not run.finished():  # line 8
+        operator = parts.operators[k]  # line 9
         run.use_operator(k)
-        remaining, removed = parts.operators[k].split(current.sequence, run.users_times, run.rng)
+        remaining, removed = operator.split(current.sequence, run.users_times, run.rng)  # line 10
         rebuilt = construct(run, remaining, removed, parts.place)  # line 11
-        candidate = parts.local_search(run, rebuilt)
+        candidate = parts.local_search(run, rebuilt)  # line 12
         accepted = parts.accept(run, candidate, current)  # line 13
         if accepted:
             current = candidate
-        new_best = run.end_iteration(current, Attempt(removed, rebuilt, candidate, accepted))
-        if new_best:  # line 14
-            stagnation = 0
-        else:
-            stagnation += 1
+        # The run compares `current` with its best solution (line 14), and keeps it if it is
+        # better (line 15).
+        is_new_best = run.end_iteration(current, Attempt(removed, rebuilt, candidate, accepted))
+        if is_new_best:
+            stagnation = 0  # line 16
+        else:  # line 17
+            stagnation += 1  # line 18
             if stagnation >= parts.threshold:  # line 19
-                k = (k + 1) % len(parts.operators)
-                stagnation = 0
+                k = (k + 1) % len(parts.operators)  # line 20: switch to the next operator
+                stagnation = 0  # line 21
+    # Lines 22 to 24 only close the blocks above. The result of line 25 is in `run.best`.
 
 
 def metropolis(run: Run, temperature_factor: float) -> Acceptance:
-    """Equation 6: T = factor * total / (10 n m). A number is drawn only for a worse candidate."""
-    total, cells = int(run.ticks.sum()), run.ticks.size
+    """Return the paper's acceptance rule, at the temperature T of equation 6.
+
+    T = temperature_factor * (the sum of all times) / (10 n m). A candidate that is worse by `loss`
+    is accepted with the probability exp(-loss / T). Only then is a random number drawn.
+    """
+    total_time = int(run.ticks.sum())
 
     def accept(run: Run, candidate: Solution, current: Solution) -> bool:
         loss = candidate.makespan - current.makespan
-        if loss <= 0 or temperature_factor == 0:
-            return loss <= 0
-        # loss / T, with the integers divided first so that huge times cannot overflow a float.
-        return run.rng.random() < math.exp(-(loss * cells * 10 / total) / temperature_factor)
+        if loss <= 0:
+            return True
+        if temperature_factor == 0:
+            return False
+        # The integers are divided first, so that huge times cannot overflow a float.
+        loss_over_temperature = (loss * run.ticks.size * 10 / total_time) / temperature_factor
+        return run.rng.random() < math.exp(-loss_over_temperature)
 
     return accept
 
 
 def paper_threshold(jobs: int) -> int:
-    """floor(1000 / sqrt(n)), at least 1 (section V-A)."""
-    return max(1, math.isqrt(1000**2 // jobs))  # the same, with no rounding
+    """Return τ = floor(1000 / sqrt(n)) of section V-A, but at least 1."""
+    return max(1, math.isqrt(1000**2 // jobs))  # in integers, so that nothing is rounded

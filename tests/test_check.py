@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from helpers import ROOT, random_times, simulate
 
 import igdoe
 from igdoe import reference
+from igdoe.validation import verdict as verdict_module
 
 TIMES = random_times(6, 4, seed=2)
 ORDER = [3, 0, 5, 1, 2, 4]
@@ -50,6 +52,26 @@ def test_numeric_names_win_over_rows_unless_told():
     assert igdoe.check(instance, "1 2 3", base=1).sequence == [0, 1, 2]
 
 
+def test_a_python_list_of_all_the_rows_means_rows():
+    instance = igdoe.Instance(TIMES[:3], jobs=["2", "0", "1"])
+    assert igdoe.check(instance, [0, 1, 2]).sequence == [0, 1, 2]
+    assert igdoe.check(instance, "0 1 2").sequence == [1, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"base": 2}, "base must be"), ({"claimed": "9"}, "claimed makespan")]
+)
+def test_bad_arguments_are_named(options, message):
+    with pytest.raises(igdoe.InputError, match=message):
+        igdoe.check(TIMES, ORDER, **options)
+
+
+def test_integer_claims_are_exact_and_decimal_claims_may_be_rounded():
+    assert not igdoe.check([[10**12, 1]], [0], 10**12)
+    assert igdoe.check([[0.1, 0.2]], [0], 0.1 + 0.2)
+    assert not igdoe.check([[0.1, 0.2]], [0], 0.300001)
+
+
 def test_faults_are_listed():
     verdict = igdoe.check(TIMES, "1 2 2 4 9 6")
     assert (verdict.missing, verdict.repeated, verdict.unknown) == (["3", "5"], ["2"], ["9"])
@@ -65,6 +87,19 @@ def test_one_reinsertion(seed):
     assert igdoe.check(times, order).improvable == (best < simulate(times, order))
 
 
+def test_the_reinsertion_that_is_named_gives_the_makespan_that_is_named():
+    improvement = igdoe.check(TIMES, ORDER).improvement
+    job, place, makespan = map(int, re.findall(r"\d+", improvement))
+    moved = [other for other in ORDER if other != job]
+    moved.insert(place - 1, job)
+    assert simulate(TIMES, moved) == makespan < simulate(TIMES, ORDER)
+
+
+def test_a_scan_that_runs_out_of_time_claims_no_local_optimum(monkeypatch):
+    monkeypatch.setattr(verdict_module, "_SCAN_SECONDS", 0)
+    assert igdoe.check(TIMES, ORDER).improvable is None
+
+
 @pytest.mark.parametrize(
     ("claim", "cause"),
     [
@@ -72,12 +107,23 @@ def test_one_reinsertion(seed):
         (simulate(TIMES.T.reshape(6, 4), ORDER), "transposed"),
         (simulate(TIMES, np.argsort(ORDER)), "each job's position"),
         (simulate(TIMES, ORDER[:-1]), "last job"),
+        (simulate(TIMES, ORDER[1:]), "first job"),
+        (simulate(TIMES[:, :-1], ORDER), "last machine"),
+        (simulate(TIMES, range(6)), "ignored"),
+        (simulate(TIMES, [(job + 1) % 6 for job in ORDER]), "1-based"),
+        (simulate(TIMES, [job - 1 for job in ORDER]), "1-based"),
+        (sum(simulate(TIMES, ORDER[: k + 1]) for k in range(6)), "completion times"),
     ],
 )
 def test_a_wrong_claim_gets_its_likely_cause(claim, cause):
     verdict = igdoe.check(TIMES, ORDER, int(claim))
     assert not verdict.ok
     assert cause in verdict.cause
+
+
+def test_decimals_that_were_made_whole_are_a_likely_cause():
+    assert igdoe.check([[1.75, 2.75, 4.25]], [0], 7).cause == "decimal times are cut to integers"
+    assert igdoe.check([[1.75, 2.75, 4.25]], [0], 9).cause == "decimal times are rounded"
 
 
 def test_the_command(igdoe_cli, tmp_path):
@@ -107,6 +153,61 @@ def test_check_function_shows_the_smallest_failing_case():
     assert "expected 1, got 2" in str(caught.value) or "expected 2, got 1" in str(caught.value)
     with pytest.raises(AssertionError, match=r"job = \d"):
         igdoe.check_function(lambda *a: reference.insertion(*a)[:-1], "insertion")
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [
+        lambda makespans: (0, min(makespans)),
+        lambda makespans: (0, makespans[0]),
+    ],
+    ids=["the best makespan at the wrong position", "a position that is not the best"],
+)
+def test_check_function_fails_a_wrong_best_insertion(choose):
+    with pytest.raises(AssertionError):
+        igdoe.check_function(lambda *case: choose(reference.insertion(*case)), "insertion")
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda times, sequence: simulate(times, sequence) % 2**16,
+        lambda times, sequence: simulate(times, sequence[:10]),
+    ],
+    ids=["overflows", "has room for ten jobs"],
+)
+def test_check_function_tries_long_times_and_many_jobs(function):
+    with pytest.raises(AssertionError):
+        igdoe.check_function(function)
+
+
+def test_check_function_reports_an_exception_on_a_case_with_no_job_to_spare():
+    def divides_by_zero(times, sequence):
+        return 1 / 0 if len(times) > 1 and times.max() > 99_900 else simulate(times, sequence)
+
+    with pytest.raises(AssertionError, match=r"= \[\[\d+\], \[\d+\]\]\n.*\n.*raised ZeroDivision"):
+        igdoe.check_function(divides_by_zero)
+
+
+def test_a_function_that_overwrites_its_times_does_not_spoil_the_report():
+    def overwrites(times, sequence):
+        total = times.sum()
+        times[:] = 0
+        return total
+
+    with pytest.raises(AssertionError) as caught:
+        igdoe.check_function(overwrites)
+    shown = re.search(r"times = (.*)", str(caught.value))[1]
+    assert np.sum(json.loads(shown)) == 2
+
+
+def test_the_seed_of_check_function_chooses_the_cases():
+    def cases(seed):
+        seen = []
+        igdoe.check_function(lambda *case: seen.append(case[1]) or simulate(*case), seed=seed)
+        return seen
+
+    assert cases(1) == cases(1) != cases(2)
 
 
 def test_our_record_schedules_beat_the_best_known(data):
@@ -140,6 +241,7 @@ def test_dashes_in_names_and_minus_signs_are_no_separators():
         ({0: "1,1,-1,5"}, "job 1 on machine 1 starts at -1.0, before time 0"),
         ({3: ""}, "job 2 on machine 2 is missing"),
         ({3: "2,1,6,14"}, "job '2' on machine '1' is repeated"),
+        ({4: "2,3,17,18"}, "job '2' on machine '3' is not in the instance"),
     ],
 )
 def test_start_and_end_times_are_checked(change, fault):
@@ -149,6 +251,11 @@ def test_start_and_end_times_are_checked(change, fault):
     )
     assert (verdict.timing[: len(fault)], verdict.makespan) == (fault, 17)
     assert verdict.ok == fault.startswith("can be")
+
+
+def test_rounding_in_decimal_times_is_no_overlap():
+    lines = ["job,machine,start,end", f"1,1,0,{0.1 + 0.2}", "1,2,0.3,0.8"]
+    assert igdoe.check([[0.3, 0.5]], "\n".join(lines)).timing == "can be kept"
 
 
 def test_the_times_of_a_saved_schedule_are_checked(igdoe_cli, tmp_path):

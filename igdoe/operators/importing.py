@@ -3,6 +3,11 @@
 Two folders may each have a `helpers.py`, and a file may change between two solves. So a folder
 becomes a package of its own, loaded afresh each time, and `import helpers` in any of its files
 means `from . import helpers`. Neither `sys.path` nor any ordinary module is touched.
+
+Python carries out an `import` statement by calling `__import__` from the module's built-ins. The
+files of such a package get built-ins of their own, with the `__import__` that `_importer` makes.
+`_Loader` hands those built-ins to a file, and `_Finder` makes Python use that loader. A *neighbour*
+is a module or a package in the same folder as the user's file.
 """
 
 import ast
@@ -20,22 +25,25 @@ from types import ModuleType
 from igdoe.errors import OperatorError
 from igdoe.operators.users_code import FOLDER_PREFIX, describe
 
-_lock = threading.RLock()
+_lock = threading.RLock()  # re-entrant, because a file may load operators while it is loaded
 
 
 def import_file(path: Path) -> dict[str, object]:
-    """The names that the file defines. No state carries over from an earlier call."""
+    """Run the file, and return the names that it defines. Nothing is kept from earlier calls."""
     folder = path.absolute().parent
+    # A checksum of the path gives each folder's package a name of its own.
     package = ModuleType(f"{FOLDER_PREFIX}{zlib.crc32(bytes(folder)):08x}")
     package.__path__ = [str(folder)]
     vars(package)["__builtins__"] = {**vars(builtins), "__import__": _importer(package, path)}
     module = ModuleType(f"{package.__name__}.{path.stem}")
-    module.__file__, module.__package__ = str(path), package.__name__
+    module.__file__ = str(path)
+    module.__package__ = package.__name__
     with _lock:
         if _Finder not in sys.meta_path:
             sys.meta_path.insert(0, _Finder)
-        for name in [name for name in list(sys.modules) if name.startswith(package.__name__)]:
-            del sys.modules[name]
+        for name in list(sys.modules):
+            if name.startswith(package.__name__):  # left by an earlier call, and perhaps outdated
+                del sys.modules[name]
         sys.modules.update({package.__name__: package, module.__name__: module})
         try:
             _Loader(module.__name__, str(path)).exec_module(module)
@@ -46,18 +54,19 @@ def import_file(path: Path) -> dict[str, object]:
 
 
 def files_imported_by(path: Path) -> list[Path]:
-    """The Python files beside `path` that it imports, directly or through each other."""
+    """Return the files of the neighbours that `path` imports, directly or through each other."""
     found = [path]
     for file in found:  # the list grows while it is read
         for name in _imported_names(file):
-            if _is_beside(name, path):
-                place = path.parent / name
+            if _is_neighbour(name, path):
+                place = path.parent / name  # either name.py, or a folder with all that is in it
                 files = [place.with_suffix(".py"), *sorted(place.rglob("*.py"))]
-                found += [file for file in files if file.is_file() and file not in found]
+                found += [new for new in files if new.is_file() and new not in found]
     return found[1:]
 
 
 def _imported_names(file: Path) -> list[str]:
+    """Return the top-level names that a file imports: "a" for `import a.b`. It is not run."""
     try:
         nodes = ast.walk(ast.parse(file.read_bytes()))
     except (SyntaxError, ValueError):  # importing it will say what is wrong
@@ -66,13 +75,17 @@ def _imported_names(file: Path) -> list[str]:
     for node in nodes:
         if isinstance(node, ast.ImportFrom) and node.module:
             names.append(node.module)
-        elif isinstance(node, ast.Import | ast.ImportFrom):
+        elif isinstance(node, ast.Import | ast.ImportFrom):  # `import a` or `from . import a`
             names += [alias.name for alias in node.names]
     return [name.partition(".")[0] for name in names]
 
 
-def _is_beside(name: str, path: Path) -> bool:
-    """As for a script, a neighbour wins over an installed package; but not over our own needs."""
+def _is_neighbour(name: str, path: Path) -> bool:
+    """Say whether `import name`, in the file `path`, means a neighbour of that file.
+
+    As in a script, a neighbour wins over an installed package. But it never hides the standard
+    library, NumPy or this project, so an operator's file may be called `random.py`.
+    """
     if name in sys.stdlib_module_names or name in ("igdoe", "sandbox", "numpy", path.stem):
         return False
     spec = PathFinder.find_spec(name, [str(path.absolute().parent)])
@@ -85,8 +98,9 @@ def _is_beside(name: str, path: Path) -> bool:
 
 
 def _importer(package: ModuleType, path: Path) -> Callable[..., ModuleType]:
+    """Make an `__import__` that finds neighbours in `package`, and all else as usual."""
     importlib.invalidate_caches()  # a neighbour may have been written a moment ago
-    is_beside = cache(lambda name: _is_beside(name, path))
+    is_neighbour = cache(lambda name: _is_neighbour(name, path))
 
     def import_module(
         name: str,
@@ -95,15 +109,16 @@ def _importer(package: ModuleType, path: Path) -> Callable[..., ModuleType]:
         fromlist: Sequence[str] = (),
         level: int = 0,
     ) -> ModuleType:
-        if level == 0 and is_beside(name.partition(".")[0]):
-            globals, level = {"__package__": package.__name__}, 1
+        # `level` is the number of leading dots, so level 1 is a relative import from the package.
+        if level == 0 and is_neighbour(name.partition(".")[0]):
+            return builtins.__import__(name, {"__package__": package.__name__}, locals, fromlist, 1)
         return builtins.__import__(name, globals, locals, fromlist, level)
 
     return import_module
 
 
 class _Loader(SourceFileLoader):
-    """Gives a file its folder's `import`. It leaves no cached bytecode, which could go stale."""
+    """Runs a file with its package's built-ins. It caches no bytecode, which could go stale."""
 
     def exec_module(self, module: ModuleType) -> None:
         package = sys.modules[self.name.partition(".")[0]]
@@ -112,7 +127,7 @@ class _Loader(SourceFileLoader):
 
 
 class _Finder:
-    """Tells Python to load the files of those packages with `_Loader`."""
+    """Tells Python to load the files of users' folders with `_Loader`."""
 
     @staticmethod
     def find_spec(

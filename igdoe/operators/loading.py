@@ -1,4 +1,9 @@
-"""Ensembles on disk: a folder of `.py` files, one operator each, in name order."""
+"""Making an ensemble from what a user passes as `operators`.
+
+On disk, an ensemble is a folder of `.py` files with one operator each. They take turns in the
+order of their names. A file whose name starts with "_" is not an operator, but the others may
+import it. The files are run as trusted code; the `sandbox` package is for code that is not.
+"""
 
 import os
 import re
@@ -9,7 +14,7 @@ from typing import TypeAlias
 from igdoe.errors import OperatorError
 from igdoe.operators.contract import Operator, as_operator
 
-SHIPPED = ("evolved", "selected", "table1")
+SHIPPED = ("evolved", "selected", "table1")  # the folders beside this file
 DEFAULT = "evolved"
 
 # A function, a file, a folder, a shipped ensemble's name, or a list of those.
@@ -18,12 +23,12 @@ Operators: TypeAlias = _One | Iterable[_One | Iterable[_One]]
 
 
 def is_shipped(source: object) -> bool:
-    """Whether `source` names an ensemble of ours. An existing path of that name wins."""
+    """Say whether `source` names a shipped ensemble. A user's path of that name comes first."""
     return isinstance(source, str) and source in SHIPPED and not os.path.exists(source)
 
 
 def operator_files(source: str | os.PathLike[str]) -> list[Path]:
-    """The files of a folder, of a shipped ensemble, or one file."""
+    """Return the files, in order, of a folder, of a shipped ensemble, or of a single file."""
     path = shipped_folder(str(source)) if is_shipped(source) else Path(source)
     if path.is_file():
         return [path]
@@ -31,33 +36,35 @@ def operator_files(source: str | os.PathLike[str]) -> list[Path]:
         raise OperatorError(
             f"{path}: no such file or folder (the shipped ensembles are: {', '.join(SHIPPED)})"
         )
-    files = sorted(
-        (file for file in path.glob("*.py") if not file.name.startswith(("_", "."))),
-        key=lambda file: file.name,
-    )
+    files = [file for file in path.glob("*.py") if not file.name.startswith(("_", "."))]
     if not files:
         raise OperatorError(f"{path} holds no .py file")
-    return files
+    return sorted(files, key=lambda file: file.name)
 
 
 def shipped_folder(name: str) -> Path:
+    """Return the folder of a shipped ensemble."""
     return Path(__file__).parent / name
 
 
 def find_function(names: Mapping[str, object], stem: str = "destroy") -> object:
-    """`destroy`, or else the `destroy_vN` with the highest N; None if there is neither."""
+    """Find the operator among the names that a file defines, or return None.
+
+    It is `destroy` if that exists. Otherwise it is the `destroy_vN` with the highest N, because
+    the paper's prompts number the versions of an operator in that way.
+    """
     if callable(names.get(stem)):
         return names[stem]
-    versions = [
-        (int(match[1]), name)
-        for name, value in names.items()
-        if (match := re.fullmatch(rf"{stem}_v(\d+)", name)) and callable(value)
-    ]
+    versions = []
+    for name, value in names.items():
+        match = re.fullmatch(rf"{stem}_v(\d+)", name)  # as in destroy_v2; the group is N
+        if match and callable(value):
+            versions.append((int(match[1]), name))
     return names[max(versions)[1]] if versions else None
 
 
 def load_operators(source: Operators) -> list[Operator]:
-    """An ensemble from a name, a path, a function, or a list of those."""
+    """Make an ensemble from a name, a path, a function, or a list of those."""
     if isinstance(source, str | os.PathLike):
         return _load_files(operator_files(source))
     if not isinstance(source, Iterable):
@@ -69,16 +76,23 @@ def load_operators(source: Operators) -> list[Operator]:
 
 
 def _load_files(paths: list[Path]) -> list[Operator]:
+    """Run each file, and take its operator. A file may have none only if another imports it."""
+    # Imported here, so that `import igdoe` stays quick.
     from igdoe.operators.importing import files_imported_by, import_file
 
     operators = []
     for path in paths:
         names = import_file(path)
-        own = {k: v for k, v in names.items() if getattr(v, "__module__", "") == names["__name__"]}
-        function = find_function(own) or find_function(names)  # it may import another's, too
+        # A file may import the operator of another file. One that it defines itself comes first.
+        own = {
+            name: value
+            for name, value in names.items()
+            if getattr(value, "__module__", "") == names["__name__"]
+        }
+        function = find_function(own) or find_function(names)
         if function is not None:
             operators.append(as_operator(function, path.stem))
-        elif not any(path in files_imported_by(other) for other in paths):  # else it is a helper
+        elif not any(path in files_imported_by(other) for other in paths):
             raise OperatorError(f"{path} defines no function named destroy or destroy_vN")
     if not operators:
         raise OperatorError(f"no file in {paths[0].parent} defines destroy or destroy_vN")

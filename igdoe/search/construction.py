@@ -1,4 +1,8 @@
-"""Greedy insertion: NEH (the paper's appendix B) and the construction step of iterated greedy."""
+"""Greedy insertion: NEH (line 3 of Algorithm 1, and appendix B) and the construction (line 11).
+
+Both insert jobs one by one, each where it gives the lowest makespan. NEH starts from an empty
+sequence, and the construction starts from the jobs that the destruction left.
+"""
 
 from collections.abc import Callable
 
@@ -8,8 +12,8 @@ from igdoe.kernels import vectorised
 from igdoe.problem.times import Array
 from igdoe.search.run import Run, Solution
 
-# Chooses a gap for a job in a partial sequence, and returns it with the makespan that it gives.
-# Gap k is just before position k.
+# A placement chooses where to insert a job into a partial sequence. It returns the gap, and the
+# makespan with the job there. Gap k is just before position k.
 Placement = Callable[[Run, Array, int], tuple[int, int]]
 
 
@@ -21,12 +25,18 @@ def earliest_best(run: Run, sequence: Array, job: int) -> tuple[int, int]:
 
 
 def insert(sequence: Array, gap: int, job: int) -> Array:
+    """Return a new sequence with `job` in `gap`."""
     return np.concatenate([sequence[:gap], [job], sequence[gap:]])
 
 
 def construct(run: Run, partial: Array, jobs: Array, place: Placement = earliest_best) -> Solution:
-    """Insert `jobs` in turn. If the search must stop, those left are appended as they are."""
-    sequence, makespan = partial, 0
+    """Insert `jobs` into the sequence `partial`, in their order, each where `place` puts it.
+
+    If the search must stop on the way, the jobs that are left go to the end of the sequence. So
+    the solution always has all the jobs.
+    """
+    sequence = partial
+    makespan = None
     try:
         for job in jobs.tolist():
             if run.must_stop():
@@ -35,18 +45,18 @@ def construct(run: Run, partial: Array, jobs: Array, place: Placement = earliest
             sequence = insert(sequence, gap, job)
     except KeyboardInterrupt:
         run.stop_reason = "interrupted"
-    left = jobs[len(sequence) - len(partial) :]  # those that a stop kept from being inserted
-    if len(left) > 0 or len(jobs) == 0:  # no insertion has given the makespan of all the jobs
-        return run.evaluate(np.concatenate([sequence, left]))
+    inserted = len(sequence) - len(partial)
+    if makespan is None or inserted < len(jobs):  # the makespan of all the jobs is not known yet
+        return run.evaluate(np.concatenate([sequence, jobs[inserted:]]))
     return Solution(sequence, makespan)
 
 
 def neh_order(run: Run) -> Array:
-    """Jobs by decreasing total time; equal jobs keep their order."""
+    """Return the jobs by decreasing total time. Jobs with equal totals keep their order."""
     return np.argsort(-run.ticks.sum(axis=1), kind="stable")
 
 
 def neh(run: Run, place: Placement = earliest_best) -> Solution:
     """Nawaz, Enscore and Ham (1983): insert all the jobs, starting from an empty sequence."""
-    order = neh_order(run)
-    return run.begin_with(construct(run, order[:0], order, place))
+    no_jobs = np.empty(0, np.intp)
+    return run.begin_with(construct(run, no_jobs, neh_order(run), place))

@@ -1,4 +1,8 @@
-"""The budget of each run in a benchmark or an evaluation."""
+"""The limits of each run in a benchmark, or in the evaluation of an operator.
+
+Such runs are on instances of many sizes, so the paper gives each a time in proportion to n * m.
+`Limits` states the rule for all of them, and a `Budget` is the clock of one run.
+"""
 
 from dataclasses import dataclass
 
@@ -8,47 +12,54 @@ from igdoe.errors import InputError
 
 @dataclass(frozen=True)
 class Limits:
-    """Milliseconds of CPU time per job and machine, plain CPU seconds, and iterations."""
+    """A limit on time, on iterations, or on both. A run ends at the first that it reaches.
+
+    Attributes:
+        ms_per_nm: milliseconds of CPU time per job and machine. With 30, an instance of
+            20 jobs and 5 machines gets 3 seconds.
+        time_limit: seconds of CPU time for an instance of any size, in place of `ms_per_nm`.
+        max_iterations: the most iterations of a run.
+    """
 
     ms_per_nm: float | None = None
     time_limit: float | None = None
     max_iterations: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("ms_per_nm", "time_limit"):
-            if getattr(self, name) is not None:
-                require_amount(name, getattr(self, name))
+        if self.ms_per_nm is not None:
+            require_amount("ms_per_nm", self.ms_per_nm)
+        if self.time_limit is not None:
+            require_amount("time_limit", self.time_limit)
         if self.max_iterations is not None:
             require_count("max_iterations", self.max_iterations, 0)
         if self.ms_per_nm is not None and self.time_limit is not None:
             raise InputError("give the time in seconds or per n*m, not both")
-        if not str(self):
+        if self.ms_per_nm is None and self.time_limit is None and self.max_iterations is None:
             raise InputError("give a time or a number of iterations")
 
     def seconds(self, size: tuple[int, ...]) -> float | None:
-        """For an instance of `size`, which is (jobs, machines)."""
-        return (
-            self.time_limit if self.ms_per_nm is None else size[0] * size[1] * self.ms_per_nm / 1000
-        )
+        """Return the time limit, if there is one, for an instance of `size` (jobs, machines)."""
+        if self.ms_per_nm is None:
+            return self.time_limit
+        return size[0] * size[1] * self.ms_per_nm / 1000
 
     def __str__(self) -> str:
-        forms = {
-            "n*m*{:.12g} ms": self.ms_per_nm,
-            "{:.12g} s": self.time_limit,
-            "{} iterations": self.max_iterations,
-        }
-        return " or ".join(form.format(value) for form, value in forms.items() if value is not None)
+        """Describe the limits, as in "n*m*30 ms or 500 iterations"."""
+        forms = ("n*m*{:.12g} ms", "{:.12g} s", "{} iterations")
+        limits = zip(forms, (self.ms_per_nm, self.time_limit, self.max_iterations), strict=True)
+        return " or ".join(form.format(value) for form, value in limits if value is not None)
 
 
 def limits_or(
     default: Limits, ms_per_nm: float | None, time_limit: float | None, max_iterations: int | None
 ) -> Limits:
-    """The limits that a user gave, or `default` if there are none."""
+    """Return the limits that a user gave, or `default` if there are none."""
     if ms_per_nm is None and time_limit is None and max_iterations is None:
         return default
     return Limits(ms_per_nm, time_limit, max_iterations)
 
 
 def cpu_hours(seconds: float) -> str:
-    hours = seconds / 3600
-    return f"{hours:,.0f} CPU-hours" if hours >= 10 else f"{max(hours, 0.01):.2f} CPU-hours"
+    """Describe an amount of CPU time. The least is 0.01 hours, so that no work seems free."""
+    hours = max(seconds / 3600, 0.01)
+    return f"{hours:,.0f} CPU-hours" if hours >= 10 else f"{hours:.2f} CPU-hours"

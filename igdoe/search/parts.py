@@ -1,4 +1,8 @@
-"""A user's own acceptance rule or local search, as a part of the loop."""
+"""A user's own acceptance rule or local search, as a part of the loop in `loop.py`.
+
+The loop works with a `Run` and with ticks. A user's function sees neither: it gets sequences, and
+times in the instance's own unit. What it returns is checked before the loop goes on with it.
+"""
 
 from __future__ import annotations  # so that importing igdoe does not import numpy.random
 
@@ -8,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from igdoe.errors import InputError, OperatorError
-from igdoe.operators.contract import accepts, call_checked, reorder
+from igdoe.operators.contract import call_checked, can_take, reorder
 from igdoe.operators.users_code import name_of
 from igdoe.problem.times import Array
 from igdoe.search.loop import Acceptance, LocalSearch
@@ -19,24 +23,20 @@ LocalSearchFunction: TypeAlias = Callable[[Array, Array, "np.random.Generator"],
 
 
 def users_acceptance(function: AcceptFunction) -> Acceptance:
-    """From `function(candidate_makespan, current_makespan, rng)`, in the instance's own unit."""
-    _check_arguments("accept", function, "candidate_makespan, current_makespan, rng")
-
-    def verdict(returned: object) -> bool:
-        if not isinstance(returned, int | np.bool_):
-            raise InputError(f"expected True or False, got {type(returned).__name__}")
-        return bool(returned)
+    """Make an acceptance rule from `function(candidate_makespan, current_makespan, rng)`."""
+    _require_arguments("accept", function, "candidate_makespan, current_makespan, rng")
+    who = f"accept {name_of(function)!r}"
 
     def accept(run: Run, candidate: Solution, current: Solution) -> bool:
         arguments = (run.to_time(candidate.makespan), run.to_time(current.makespan), run.rng)
-        return call_checked(f"accept {name_of(function)!r}", function, arguments, verdict, run.jobs)
+        return call_checked(who, function, arguments, _checked_bool, run.jobs)
 
     return accept
 
 
 def users_local_search(function: LocalSearchFunction) -> LocalSearch:
-    """From `function(sequence, times, rng)`, which returns an order of all the jobs."""
-    _check_arguments("local_search", function, "sequence, times, rng")
+    """Make a local search from `function(sequence, times, rng)`, which returns all the jobs."""
+    _require_arguments("local_search", function, "sequence, times, rng")
     who = f"local search {name_of(function)!r}"
 
     def improve(run: Run, solution: Solution) -> Solution:
@@ -45,7 +45,13 @@ def users_local_search(function: LocalSearchFunction) -> LocalSearch:
     return improve
 
 
-def _check_arguments(option: str, function: Callable[..., object], arguments: str) -> None:
-    """Now, since a search that is soon done may never call it."""
-    if not accepts(function, 3):
+def _checked_bool(returned: object) -> bool:
+    if not isinstance(returned, int | np.bool_):
+        raise InputError(f"expected True or False, got {type(returned).__name__}")
+    return bool(returned)
+
+
+def _require_arguments(option: str, function: Callable[..., object], arguments: str) -> None:
+    """Refuse a wrong signature at once, because a short search may never call the function."""
+    if not can_take(function, 3):
         raise OperatorError(f"{option} must take ({arguments}), and {name_of(function)!r} does not")

@@ -1,4 +1,9 @@
-"""The rules of the classroom: Johnson's, Campbell, Dudek and Smith's, and Palmer's."""
+"""The rules of the classroom: Johnson's, Campbell, Dudek and Smith's (CDS), and Palmer's.
+
+All three sort the jobs, and rest on one idea. A job that is short on the early machines should go
+first, so that the later machines soon have work. A job that is short on the late machines should
+go last, so that the schedule ends soon after the early machines do.
+"""
 
 import numpy as np
 
@@ -8,7 +13,7 @@ from igdoe.search.run import Run
 
 
 def johnson(run: Run) -> None:
-    """Johnson (1954): optimal on two machines, and on three if the middle one is dominated."""
+    """Johnson (1954): build an optimal order, or raise `InputError` if the rule does not hold."""
     if run.machines not in (2, 3):
         raise InputError(
             f"Johnson's rule is for two or three machines, not {run.machines}; "
@@ -27,7 +32,11 @@ def johnson(run: Run) -> None:
 
 
 def johnson_holds(run: Run) -> bool:
-    """On two machines; or on three, if the middle one can never be the bottleneck."""
+    """Say whether Johnson's rule is sure to give an optimal order.
+
+    It is on two machines. On three, it is if the middle machine can never be the bottleneck: no
+    time on it exceeds the shortest time on the first machine, or none exceeds that on the last.
+    """
     if run.machines != 3:
         return bool(run.machines == 2)
     first, middle, last = run.ticks.T
@@ -35,23 +44,30 @@ def johnson_holds(run: Run) -> bool:
 
 
 def johnson_order(first: Array, second: Array) -> Array:
-    """Jobs quicker on the first machine lead, by rising first time; the rest by falling second.
+    """Return Johnson's order, given each job's time on the first and on the second machine.
 
-    A job with two equal times counts among the leaders. Other ties keep their order.
+    The jobs that take no longer on the first machine lead, by rising time on that machine. The
+    others follow, by falling time on the second machine. Tied jobs keep their order.
+
+    For example, the times (5, 2), (1, 6), (4, 3) and (3, 3) give the order 1, 3, 2, 0.
     """
-    leaders, others = np.flatnonzero(first <= second), np.flatnonzero(first > second)
+    leaders = np.flatnonzero(first <= second)
     leaders = leaders[np.argsort(first[leaders], kind="stable")]
+    others = np.flatnonzero(first > second)
     others = others[np.argsort(-second[others], kind="stable")]
     return np.concatenate([leaders, others])
 
 
 def two_machines(ticks: Array, k: int) -> tuple[Array, Array]:
-    """A two-machine stand-in: each job's time on the first k machines, and on the last k."""
+    """Merge the first k machines into one, and the last k into another. Return their times."""
     return ticks[:, :k].sum(axis=1), ticks[:, -k:].sum(axis=1)
 
 
 def cds(run: Run) -> None:
-    """Campbell, Dudek and Smith (1970): the best of Johnson's orders for k = 1 to m - 1."""
+    """Campbell, Dudek and Smith (1970): keep the best of m - 1 orders.
+
+    Order k is Johnson's for the shop in which the first k and the last k machines are merged.
+    """
     for k in range(1, run.machines):
         if run.must_stop():
             return
@@ -59,7 +75,7 @@ def cds(run: Run) -> None:
 
 
 def palmer(run: Run) -> None:
-    """Palmer (1965): one sort, by the slope index."""
+    """Palmer (1965): sort the jobs once, by their slope index."""
     run.begin_with(run.evaluate(palmer_order(run.ticks)))
 
 
@@ -69,8 +85,11 @@ def palmer_order(ticks: Array) -> Array:
 
 
 def slopes(ticks: Array) -> Array:
-    """Each job's times, weighted by -(m - 1), -(m - 3), ..., m - 1."""
+    """Return each job's slope index: its times, weighted by -(m - 1), -(m - 3), ..., m - 1.
+
+    On three machines, the times (4, 9, 7) have the index -2 * 4 + 0 * 9 + 2 * 7 = 6.
+    """
     machines = ticks.shape[1]
-    overflows = int(ticks.max()) * machines**2 >= 2**63
+    overflows = int(ticks.max()) * machines**2 >= 2**63  # if so, use Python's integers
     weights = np.arange(1 - machines, machines, 2, dtype=object if overflows else int)
     return np.asarray(ticks @ weights)

@@ -1,4 +1,8 @@
-"""A memetic algorithm with the parameters of MASC (Kurdi, 2020). The design is our own."""
+"""A memetic algorithm: a genetic algorithm that also improves some children by a local search.
+
+The paper compares IG-DOE with MASC (Kurdi, 2020). The size of the population and the three
+probabilities are MASC's, but the rest of the design is our own.
+"""
 
 import numpy as np
 
@@ -8,63 +12,78 @@ from igdoe.search.construction import construct, insert, neh
 from igdoe.search.loop import metropolis
 from igdoe.search.run import Run, Solution
 
-_POPULATION = 100
-_CROSSOVER, _MUTATION, _ANNEALING = 0.8, 0.05, 0.05
-# Temperature factors of the paper's equation 6, cooled geometrically.
-_COOLING = tuple(2.0 * 0.95**step for step in range(100))
+_POPULATION_SIZE = 100
+# The probability that a child goes through each of these steps.
+_CROSSOVER_RATE = 0.8
+_MUTATION_RATE = 0.05
+_ANNEALING_RATE = 0.05
+# For each step of the annealing, the temperature factor t of the paper's equation 6.
+_COOLING_SCHEDULE = tuple(2.0 * 0.95**step for step in range(100))
 
 
 def memetic(run: Run) -> None:
-    """One iteration is one generation."""
+    """Evolve a population that starts with NEH's order and with random ones.
+
+    One iteration is one generation. Its children replace the whole population, except that the
+    best solution so far always survives.
+    """
     population = [run.warm_start or neh(run)]
-    while len(population) < _POPULATION and not run.must_stop():
+    while len(population) < _POPULATION_SIZE and not run.must_stop():
         population.append(run.evaluate(run.rng.permutation(run.jobs)))
         run.offer(population[-1])
     while not run.finished():
         children = [run.best]
-        while len(children) < _POPULATION and not (run.solved() or run.must_stop()):
-            children.append(_child(run, population))
+        while len(children) < _POPULATION_SIZE and not (run.solved() or run.must_stop()):
+            children.append(_breed(run, population))
             run.offer(children[-1])
         population = children
         run.end_iteration(run.best)
 
 
-def _child(run: Run, population: list[Solution]) -> Solution:
-    def tournament() -> Solution:
-        pair = (population[k] for k in map(int, run.rng.integers(len(population), size=2)))
-        return min(pair, key=lambda solution: solution.makespan)
-
-    child = tournament()
-    if run.rng.random() < _CROSSOVER:
-        child = crossover(run, child, tournament())
-    if run.rng.random() < _MUTATION:
+def _breed(run: Run, population: list[Solution]) -> Solution:
+    """Make one child. It starts as a copy of a parent, and each step may then change it."""
+    child = _tournament(run, population)
+    if run.rng.random() < _CROSSOVER_RATE:
+        child = _crossover(run, child, _tournament(run, population))
+    if run.rng.random() < _MUTATION_RATE:  # a mutation reinserts four random jobs
         child = construct(run, *random_removal(4).split(child.sequence, run.ticks, run.rng))
-    if run.rng.random() < _ANNEALING:
+    if run.rng.random() < _ANNEALING_RATE:
         child = _anneal(run, child)
     return child
 
 
-def crossover(run: Run, a: Solution, b: Solution) -> Solution:
-    """Keep a's jobs outside two cuts; insert the others greedily, in b's order."""
-    low, high = sorted(run.rng.choice(run.jobs + 1, 2, replace=False))
-    kept = np.delete(a.sequence, slice(low, high))
-    return construct(run, kept, b.sequence[~np.isin(b.sequence, kept)])
+def _tournament(run: Run, population: list[Solution]) -> Solution:
+    """Choose a parent: the better of two random individuals."""
+    pair = [population[int(k)] for k in run.rng.integers(len(population), size=2)]
+    return min(pair, key=lambda solution: solution.makespan)
+
+
+def _crossover(run: Run, parent: Solution, other_parent: Solution) -> Solution:
+    """Cut a random stretch out of `parent`, and reinsert its jobs in the other parent's order."""
+    start, end = sorted(run.rng.choice(run.jobs + 1, 2, replace=False))
+    kept = np.delete(parent.sequence, slice(start, end))
+    return construct(run, kept, other_parent.sequence[~np.isin(other_parent.sequence, kept)])
 
 
 def _anneal(run: Run, current: Solution) -> Solution:
-    """Each step proposes the best other gap for a random job."""
+    """Run simulated annealing from `current`, and return the best solution that it visits.
+
+    Each step proposes to move a random job to the best gap other than the one that it is in.
+    """
     best = current
-    for factor in _COOLING:
+    for temperature_factor in _COOLING_SCHEDULE:
         if run.must_stop():
             break
-        at = int(run.rng.integers(run.jobs))
-        job, rest = current.sequence[at], np.delete(current.sequence, at)
-        makespans = insertion_makespans(run.ticks, rest, job)
-        gap = int(np.delete(makespans, at).argmin())
-        if gap >= at:  # count the job's own gap again
-            gap += 1
-        candidate = Solution(insert(rest, gap, job), int(makespans[gap]))
-        if metropolis(run, factor)(run, candidate, current):
+        position = int(run.rng.integers(run.jobs))
+        job = current.sequence[position]
+        others = np.delete(current.sequence, position)
+        makespans = insertion_makespans(run.ticks, others, job)
+        makespans[position] = makespans.max() + 1  # staying in place is not a move
+        gap = int(makespans.argmin())
+        candidate = Solution(insert(others, gap, job), int(makespans[gap]))
+        accept = metropolis(run, temperature_factor)
+        if accept(run, candidate, current):
             current = candidate
-            best = min(best, current, key=lambda solution: solution.makespan)
+        if current.makespan < best.makespan:
+            best = current
     return best

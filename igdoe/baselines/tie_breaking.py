@@ -1,4 +1,8 @@
-"""Ways to choose among the gaps that give the same makespan."""
+"""Ways to choose among the gaps that give the same lowest makespan.
+
+Such ties are common, and the paper takes the earliest gap. `least_idle` and `random_best` can
+stand in for that rule: each is a `Placement`, as `search/construction.py` defines it.
+"""
 
 import numpy as np
 
@@ -8,30 +12,39 @@ from igdoe.search.run import Run
 
 
 def least_idle(run: Run, sequence: Array, job: int) -> tuple[int, int]:
-    """Fernandez-Viagas and Framinan (2014): the tied gap that delays the next job least."""
-    before, after = gap_tables(run.ticks, sequence)
-    ends = inserted_ends(before, run.ticks[job, :, None])
-    makespans = (ends + after).max(axis=0)
+    """Fernandez-Viagas and Framinan (2014): choose the tied gap that adds the least idle time.
+
+    A job in a gap delays the job after it. That delay, summed over the machines, estimates the
+    idle time. The last gap has no job after it, so there the new job's own end is compared with
+    the end of the last job. If the delays tie too, the earliest gap wins.
+    """
+    # These three tables are `[machine, gap]`.
+    heads, tails = gap_tables(run.ticks, sequence)
+    job_ends = inserted_ends(heads, run.ticks[job, :, None])
+    makespans = (job_ends + tails).max(axis=0)
     lowest = makespans.min()
     tied = np.flatnonzero(makespans == lowest)
     if len(tied) == 1:
         return int(tied[0]), int(lowest)
-    inner = tied[tied < len(sequence)]  # the gaps that have a job after them
-    # On each machine, how much later that job ends than it did.
-    delays = inserted_ends(ends[:, inner], run.ticks[sequence[inner]].T) - before[:, inner + 1]
-    if len(inner) < len(tied):  # the last gap displaces no job, so the new job's own end counts
-        delays = np.column_stack([delays, ends[:, -1] - before[:, -1]])
-    scores = delays.sum(axis=0, dtype=object if delays.dtype == object else float)
-    return int(tied[scores.argmin()]), int(lowest)
+
+    inner = tied[tied < len(sequence)]  # the tied gaps that have a job after them
+    next_job_ends = inserted_ends(job_ends[:, inner], run.ticks[sequence[inner]].T)
+    delays = next_job_ends - heads[:, inner + 1]  # those heads are its ends before the insertion
+    if len(inner) < len(tied):  # the last gap is tied too
+        delays = np.column_stack([delays, job_ends[:, -1] - heads[:, -1]])
+    # The sum could overflow int64, so it is taken in floats. Python's integers cannot overflow.
+    total_delays = delays.sum(axis=0, dtype=object if delays.dtype == object else float)
+    return int(tied[total_delays.argmin()]), int(lowest)
 
 
 def random_best(run: Run, sequence: Array, job: int) -> tuple[int, int]:
-    """Any of the tied gaps, so that the search drifts across plateaus."""
+    """Choose a tied gap at random, so that the search can wander among equally good orders."""
     makespans = insertion_makespans(run.ticks, sequence, job)
     gap = random_lowest(run, makespans)
     return gap, int(makespans[gap])
 
 
 def random_lowest(run: Run, values: Array) -> int:
+    """Return the index of the lowest value. If several are lowest, draw one of them."""
     tied = np.flatnonzero(values == values.min())
     return int(tied[run.rng.integers(len(tied))])

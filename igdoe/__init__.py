@@ -68,7 +68,7 @@ if TYPE_CHECKING:
     from igdoe.validation.functions import check_function
     from igdoe.validation.verdict import Verdict, check
 else:
-    _LATER = {
+    _MODULE_OF = {
         "Verdict": "igdoe.validation.verdict",
         "bench": "igdoe.study.bench",
         "check": "igdoe.validation.verdict",
@@ -80,14 +80,16 @@ else:
     }
 
     def __getattr__(name: str) -> object:
+        """Import a public name on first use. Python calls this for a name that is missing."""
         from importlib import import_module
 
         if name == "reference":
             return import_module("igdoe.reference")
-        if name not in _LATER:
+        if name not in _MODULE_OF:
             raise AttributeError(f"module 'igdoe' has no attribute {name!r}")
-        return getattr(import_module(_LATER[name]), name)
+        return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:
+    """List the public names for tab completion, with those that are not imported yet."""
     return __all__

@@ -6,7 +6,10 @@ class InputError(ValueError):
 
 
 class OperatorError(InputError):
-    """A function of yours, such as an operator, could not be loaded, raised, or returned amiss."""
+    """A function of yours, such as an operator, has failed.
+
+    It could not be loaded, it raised an error, or it returned something that cannot be used.
+    """
 
 
 class ReadingWarning(UserWarning):

@@ -1,4 +1,7 @@
-"""Importing the optional dependencies, which pip calls extras."""
+"""Importing the optional dependencies, which pip calls extras.
+
+Only NumPy is needed to solve. A feature such as plotting imports its package when it is used.
+"""
 
 import importlib
 from types import ModuleType
@@ -7,11 +10,10 @@ from igdoe.errors import InputError
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
-    """Import an optional dependency, or say how to install it."""
+    """Import `module`. If it is missing, tell the user to install the extra that brings it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise InputError(
-            f"this needs {module.partition('.')[0]}: "
-            f'run pip install ".[{extra}]" in a clone of igdoe'
-        ) from error
+        package = module.partition(".")[0]
+        advice = f'run pip install ".[{extra}]" in a clone of igdoe'
+        raise InputError(f"this needs {package}: {advice}") from error

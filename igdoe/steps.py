@@ -23,11 +23,15 @@ from igdoe.search.run import Run
 
 
 def _prepare(times: Instance | Table, sequence: Iterable[int]) -> tuple[Ticks, Array]:
-    # Never a name or a path: these run in inner loops, and sandboxed code calls them.
+    """Check the arguments of a step, and return the times as ticks and the sequence as an array.
+
+    A benchmark's name or a path is refused. These steps run in inner loops and in sandboxed code,
+    and neither should read a file.
+    """
     if isinstance(times, str | os.PathLike):
         raise InputError("times must be a table; igdoe.load reads a benchmark's name or a file")
-    named = isinstance(times, Instance) or is_frame(times)
-    matrix = as_instance(times).times if named else as_times(times)
+    has_labels = isinstance(times, Instance) or is_frame(times)
+    matrix = as_instance(times).times if has_labels else as_times(times)
     return to_ticks(matrix), as_sequence(sequence, len(matrix))
 
 
@@ -54,6 +58,7 @@ def tails(times: Instance | Table, sequence: Iterable[int]) -> Array:
     [[20, 9], [12, 6]]
     """
     ticks, order = _prepare(times, sequence)
+    # Tails are the heads of the same shop run backwards: last job first, last machine first.
     backwards = vectorised.heads(ticks.matrix[:, ::-1], order[::-1])
     return ticks.to_times(backwards[::-1, ::-1].T)
 
@@ -100,7 +105,7 @@ def neh(times: Source) -> list[int]:
     """
     run = _unlimited_run(times)
     solution = construction.neh(run)
-    if run.stop_reason == "interrupted":  # a search would keep what it has; this is not NEH's
+    if run.stop_reason == "interrupted":  # after Ctrl-C the sequence is whole, but it is not NEH's
         raise KeyboardInterrupt
     return list(solution.sequence.tolist())
 
@@ -135,4 +140,5 @@ def lower_bound(times: Source) -> float:
 
 
 def _unlimited_run(times: Source) -> Run:
+    """Make the state that the search's steps need. They draw nothing, so any seed will do."""
     return Run(as_instance(times), Budget(None, None), seed=0)

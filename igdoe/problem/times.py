@@ -1,4 +1,12 @@
-"""Checking times and sequences, and turning times into exact integer ticks."""
+"""Checking processing times and sequences, and turning times into exact integers.
+
+`as_times` and `as_sequence` take what a user passes, and return an array or name the fault.
+`to_ticks` then scales the times to integers, called *ticks*, which are all that a search sees:
+the times 1.5 and 0.25 become 150 and 25 ticks.
+
+A NumPy array tells its type by a letter, `dtype.kind`: "i" and "u" are integers, and "f" is floats.
+An array of the type `object` holds Python's own integers, which are slow but never overflow.
+"""
 
 import math
 from collections.abc import Iterable, Sequence, Sized
@@ -22,13 +30,14 @@ class ArrayLike(Protocol):
 
 Table: TypeAlias = ArrayLike | Sequence[Sequence[SupportsFloat] | ArrayLike]  # jobs x machines
 
-MAX_CELLS = 10_000_000
+MAX_CELLS = 10_000_000  # the most processing times, jobs x machines, that an instance may have
 # The kernels add and subtract two sums of times, so a sum gets one bit less than int64 has.
 _INT64_ROOM = 2**62
-_EXACT_IN_FLOAT = 2**53
+_EXACT_IN_FLOAT = 2**53  # a float64 holds every integer below this exactly
 
 
 def check_size(jobs: int, machines: int) -> None:
+    """Refuse an instance that is too large, if possible before its table is made."""
     if jobs * machines > MAX_CELLS:
         raise InputError(
             f"{jobs:,} jobs x {machines:,} machines is past the limit of {MAX_CELLS:,} times"
@@ -36,21 +45,27 @@ def check_size(jobs: int, machines: int) -> None:
 
 
 def as_times(values: object) -> Array:
-    """A checked jobs x machines matrix: int64, float64, or Python ints past int64's range."""
+    """Check a table of jobs x machines, and return it as an array.
+
+    Whole numbers become int64, or Python's integers if their sum might be too large for that.
+    Other numbers become float64.
+    """
     try:
         times = np.asarray(values)
     except ValueError:
-        raise InputError(_ragged_row(values if isinstance(values, Iterable) else [])) from None
+        raise InputError(_why_not_a_table(values)) from None
     if times.ndim != 2 or times.size == 0:
         raise InputError(
             f"times must be a table of at least one job (row) by one machine (column); "
             f"got shape {times.shape}"
         )
     check_size(*times.shape)
+    # `hasattr` comes first because merely naming `np.ma` imports it, which is slow.
     if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray):
         _refuse_first(np.ma.getmaskarray(values), times, "is masked")
     if isinstance(values, list | tuple) and times.dtype.kind not in "iu":
-        # NumPy would round huge integers to floats, or turn all cells to text for one's sake.
+        # Look at the cells as they were given. NumPy rounds huge integers to floats, and it turns
+        # all cells into text if one of them is text.
         times = np.array(values, dtype=object)
     if times.dtype.kind not in "iuf":
         times = _from_objects(times.astype(object))
@@ -66,12 +81,14 @@ def as_times(values: object) -> Array:
             raise InputError("the times are too large to add up as decimals")
         if times.max() >= _EXACT_IN_FLOAT or (times != np.rint(times)).any():
             return times
-        times = times.astype(np.int64)
+        times = times.astype(np.int64)  # they are all whole numbers, such as 3.0
     fits = int(times.max()) * times.size < _INT64_ROOM
     return times.astype(np.int64 if fits else object, copy=False)
 
 
-def _ragged_row(rows: Iterable[object]) -> str:
+def _why_not_a_table(values: object) -> str:
+    """Explain why NumPy could not make a table: usually, a row has another length."""
+    rows = values if isinstance(values, Iterable) else []
     widths = [len(row) if isinstance(row, Sized) else 1 for row in rows]
     for row, width in enumerate(widths):
         if width != widths[0]:
@@ -80,14 +97,16 @@ def _ragged_row(rows: Iterable[object]) -> str:
 
 
 def _from_objects(cells: Array) -> Array:
+    """Convert cells of any Python type: to integers if all are integers, and else to floats."""
     from decimal import Decimal  # slow to import, and arrays never get here
 
-    kinds = set(map(type, cells.flat))
-    wrong = {kind for kind in kinds if kind is bool or not issubclass(kind, Real | Decimal)}
-    if wrong:
-        _refuse_first(np.vectorize(lambda c: type(c) in wrong)(cells), cells, "is not a number")
-    if all(issubclass(kind, Integral) for kind in kinds):
-        return np.asarray(np.frompyfunc(int, 1, 1)(cells))
+    types = set(map(type, cells.flat))  # checking each type once is quicker than each cell
+    wrong_types = {kind for kind in types if kind is bool or not issubclass(kind, Real | Decimal)}
+    if wrong_types:
+        is_wrong = np.vectorize(lambda cell: type(cell) in wrong_types)
+        _refuse_first(is_wrong(cells), cells, "is not a number")
+    if all(issubclass(kind, Integral) for kind in types):
+        return np.asarray(np.frompyfunc(int, 1, 1)(cells))  # `int` of each cell, still as objects
     try:
         return cells.astype(np.float64)
     except OverflowError:
@@ -95,22 +114,26 @@ def _from_objects(cells: Array) -> Array:
 
 
 def _refuse_first(faulty: Array, times: Array, fault: str) -> None:
+    """Raise an error that names the first cell in which `faulty` is True, if there is one."""
     if faulty.any():
         job, machine = np.argwhere(faulty)[0]
         raise InputError(f"times[{job}][{machine}] {fault}: {times.item(job, machine)!r}")
 
 
 def as_sequence(values: object, jobs: int, *, complete: bool = False) -> Array:
-    """Distinct 0-based jobs as an array. With `complete`, every job must be there."""
+    """Check a list of distinct jobs from 0 to `jobs - 1`, and return it as an array.
+
+    With `complete`, every job must be in it.
+    """
     try:
         if not isinstance(values, Iterable):
-            raise TypeError
+            raise TypeError  # to give the same message as below
         sequence = np.asarray(values if isinstance(values, np.ndarray) else list(values))
     except (TypeError, ValueError):
         raise InputError(f"expected a flat list of jobs, got {brief(values)}") from None
     if sequence.ndim != 1:
         raise InputError(f"expected a flat list of jobs, got shape {sequence.shape}")
-    if sequence.size:
+    if sequence.size > 0:  # an empty list has the type float, and no lowest job
         if sequence.dtype.kind not in "iu":
             raise InputError(f"jobs must be integers from 0 to {jobs - 1}, got {brief(values)}")
         for job in (sequence.min(), sequence.max()):
@@ -126,22 +149,30 @@ def as_sequence(values: object, jobs: int, *, complete: bool = False) -> Array:
 
 
 def read_only(array: Array) -> Array:
-    """A copy that stays read-only: `setflags` cannot unlock an array backed by bytes."""
+    """Return a copy that a user's code cannot make writable again, not even with `setflags`.
+
+    NumPy refuses to unlock an array whose memory is a `bytes` object, or a view of a locked array.
+    Python's integers cannot be stored in bytes, so they get the second kind.
+    """
     if array.dtype == object:
         copy = array.copy()
         copy.flags.writeable = False
-        return copy.view()  # nor a view of a locked array
+        return copy.view()
     return np.frombuffer(array.tobytes(), array.dtype).reshape(array.shape)
 
 
 def within_float_range(times: Array) -> Array:
-    """A copy for users' code, which scores jobs with floats: over 400 bits are scaled down."""
-    excess = int(times.max()).bit_length() - 400 if times.dtype == object else 0
-    return read_only(times >> excess if excess > 0 else times)
+    """Return a read-only copy of the times for a user's code, which computes with floats.
+
+    Floats end at about 2**1024. Integers of over 400 bits are scaled down, so that even the
+    product of two times fits.
+    """
+    excess_bits = int(times.max()).bit_length() - 400 if times.dtype == object else 0
+    return read_only(times >> excess_bits if excess_bits > 0 else times)
 
 
 class Ticks(NamedTuple):
-    """Times as integers, `times = matrix / per_unit`. Integer times have no `per_unit`.
+    """Times as integers: `times = matrix / per_unit`. For integer times, `per_unit` is None.
 
     The search sees only ticks, so equal makespans compare equal in whatever order they were
     added up, and rounding cannot pass for an improvement.
@@ -151,24 +182,36 @@ class Ticks(NamedTuple):
     per_unit: float | None = None
 
     def to_time(self, ticks: int) -> float:
+        """Convert ticks back to the instance's own unit. Integer times stay integers."""
         return ticks if self.per_unit is None else ticks / self.per_unit
 
     def to_times(self, ticks: Array) -> Array:
+        """Do the same as `to_time` for a whole array."""
         return ticks if self.per_unit is None else ticks / self.per_unit
 
 
 def to_ticks(times: Array) -> Ticks:
-    """Decimals scale exactly by a power of ten; other floats get a grid finer than float64's."""
+    """Scale checked times to integers. Times that are integers already stay as they are."""
     if times.dtype.kind != "f":
         return Ticks(times)
+    per_unit = _ticks_per_unit(times)
+    return Ticks(np.rint(times * per_unit).astype(np.int64), per_unit)
+
+
+def _ticks_per_unit(times: Array) -> float:
+    """Choose the scale for times that are floats.
+
+    Decimals such as 0.25 are scaled exactly, by the lowest power of ten that makes them whole.
+    Other times, such as 1/3, are rounded to the finest ticks whose sum the kernels can hold.
+    """
     total = float(times.sum())
-    for digits in range(1, 23):
+    for digits in range(1, 23):  # 10**22 is the highest power of ten that a float holds exactly
         scale = 10.0**digits
         if total * scale >= _EXACT_IN_FLOAT:
             break
         # The first row alone rules out most scales cheaply.
         if all((np.rint(part * scale) / scale == part).all() for part in (times[0], times)):
-            return Ticks(np.rint(times * scale).astype(np.int64), scale)
-    # The power of two that brings the total just under 2**61.
-    scale = 2.0 ** min(61 - math.frexp(total)[1], 1023)
-    return Ticks(np.rint(times * scale).astype(np.int64), scale)
+            return scale
+    # This power of two brings the total just under 2**61. No float holds more than 2**1023.
+    _, total_bits = math.frexp(total)
+    return 2.0 ** min(61 - total_bits, 1023)

@@ -1,4 +1,8 @@
-"""Checking the start and end times that come with a sequence."""
+"""Checking the start and end times that a file gives with its sequence.
+
+An operation is one job on one machine. The times are feasible if every operation is there once,
+lasts its processing time, and starts only when both its job and its machine are free.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,42 +14,64 @@ from igdoe.problem.job_names import resolve
 from igdoe.reading.solutions import Timed
 
 
-def timing_faults(
-    instance: Instance, sequence: list[int], operations: list[Timed], row_of: dict[str, int]
-) -> Iterator[str]:
-    """What makes the times impossible, by position and then by machine.
+def judge_times(
+    instance: Instance, operations: list[Timed], row_of: dict[str, int], makespan: float
+) -> tuple[bool, str]:
+    """Whether the times are feasible, and the same in words, with the first fault if not.
 
-    `row_of` gives the row of each job, as the operations name it.
+    Args:
+        row_of: from each job's name in the file to its row, in the order of the sequence.
+        makespan: of that sequence, when no operation waits longer than it must.
     """
+    for fault in _faults(instance, operations, row_of):
+        return False, fault
+    end = max(operation.end for operation in operations)
+    if is_same(end, makespan):
+        return True, "can be kept"
+    return True, f"can be kept, but end at {end}: some operation waits for nothing"
+
+
+def _faults(instance: Instance, operations: list[Timed], row_of: dict[str, int]) -> Iterator[str]:
+    """What makes the times infeasible, by position and then by machine."""
     machines, _ = resolve([operation.machine for operation in operations], instance.machines, None)
-    given: dict[tuple[int, int], Timed] = {}
+    given: dict[tuple[int, int], Timed] = {}  # by job and machine, both from 0
     for operation, machine in zip(operations, machines, strict=True):
-        what = f"job {brief(operation.job)} on machine {brief(operation.machine)}"
+        as_written = f"job {brief(operation.job)} on machine {brief(operation.machine)}"
         if machine is None or operation.job not in row_of:
-            yield f"{what} is not in the instance"
-        elif given.setdefault((row_of[operation.job], machine), operation) is not operation:
-            yield f"{what} is repeated"
+            yield f"{as_written} is not in the instance"
+        elif (row_of[operation.job], machine) in given:
+            yield f"{as_written} is repeated"
+        else:
+            given[row_of[operation.job], machine] = operation
 
     def name(job: int, machine: int) -> str:
         return f"job {instance.jobs[job][:40]} on machine {instance.machines[machine][:40]}"
 
-    for (k, job), i in product(enumerate(sequence), range(len(instance.machines))):
-        if (job, i) not in given:
-            yield f"{name(job, i)} is missing"
+    sequence = list(row_of.values())
+    for (position, job), machine in product(enumerate(sequence), range(len(instance.machines))):
+        this = name(job, machine)
+        if (job, machine) not in given:
+            yield f"{this} is missing"
             return
-        _, _, start, end = given[job, i]
+        _, _, start, end = given[job, machine]
         if start < 0:
-            yield f"{name(job, i)} starts at {start}, before time 0"
-        duration = instance.times.item(job, i)
+            yield f"{this} starts at {start}, before time 0"
+        duration = instance.times.item(job, machine)
         if not is_same(end, start + duration):
-            yield f"wrong duration: {name(job, i)} runs from {start} to {end}, but takes {duration}"
-        earlier = ([(job, i - 1)] if i > 0 else []) + ([(sequence[k - 1], i)] if k > 0 else [])
-        for other in earlier:
-            if start < given[other].end and not is_same(start, given[other].end):
-                busy = f"{name(*other)} ends at {given[other].end}"
-                yield f"overlap: {name(job, i)} starts at {start}, before {busy}"
+            yield f"wrong duration: {this} runs from {start} to {end}, but takes {duration}"
+        predecessors = []
+        if machine > 0:  # the job must have left the machine before
+            predecessors.append((job, machine - 1))
+        if position > 0:  # the machine must have finished the job before
+            predecessors.append((sequence[position - 1], machine))
+        for other in predecessors:
+            free_at = given[other].end
+            if start < free_at and not is_same(start, free_at):
+                yield f"overlap: {this} starts at {start}, before {name(*other)} ends at {free_at}"
 
 
-def is_same(a: float, b: float) -> bool:
-    """Integers must be equal; decimals may differ by rounding."""
-    return a == b if isinstance(b, int) else math.isclose(a, b, rel_tol=1e-9)
+def is_same(value: float, expected: float) -> bool:
+    """An expected integer must be met exactly. An expected decimal allows for rounding."""
+    if isinstance(expected, int):
+        return value == expected
+    return math.isclose(value, expected, rel_tol=1e-9)

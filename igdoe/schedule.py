@@ -1,11 +1,19 @@
-"""A schedule: the start and the end of every operation, for one order of the jobs."""
+"""A schedule: the start and the end of every operation, for one order of the jobs.
+
+An operation is one job on one machine. The search works with sequences alone. A `Schedule` is
+made afterwards, to print, save or draw. Its end times are the paper's completion times
+(Section II-A).
+
+Sums of times are worked out in ticks, the exact integers of `problem/times.py`, so that decimal
+times gather no rounding errors.
+"""
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,6 +23,9 @@ from igdoe.kernels import vectorised
 from igdoe.problem.instance import Instance, Source
 from igdoe.problem.times import Array, as_sequence, read_only, to_ticks
 from igdoe.reading.load import as_instance
+
+if TYPE_CHECKING:
+    from igdoe.display.tables import Table
 
 
 class Operation(NamedTuple):
@@ -50,7 +61,8 @@ class Schedule:
 
     def __init__(self, instance: Source, sequence: Iterable[int] | Iterable[str]) -> None:
         problem = as_instance(instance)
-        order, ticks = _rows(problem, sequence), to_ticks(problem.times)
+        order = _as_rows(problem, sequence)
+        ticks = to_ticks(problem.times)
         end = vectorised.heads(ticks.matrix, order).T
         vars(self).update(  # the class is frozen, so its fields cannot be assigned to
             instance=problem,
@@ -91,12 +103,19 @@ class Schedule:
 
     @cached_property
     def critical_path(self) -> list[tuple[int, int]]:
-        """(position, machine) of a chain of operations that runs without a pause to the end."""
+        """(position, machine) of a chain of operations that runs without a pause to the end.
+
+        Their processing times add up to the makespan, so a delay in any of them delays the end.
+        """
+        # Walk back from the last operation. Each one waited either for the previous job on its
+        # machine, or for its own job on the previous machine: for whichever ended later.
         k, i = len(self.sequence) - 1, len(self.instance.machines) - 1
         path = [(k, i)]
         while k > 0 or i > 0:
-            waited_for_machine = i == 0 or (k > 0 and self.end[k - 1, i] >= self.end[k, i - 1])
-            k, i = (k - 1, i) if waited_for_machine else (k, i - 1)
+            if i == 0 or (k > 0 and self.end[k - 1, i] >= self.end[k, i - 1]):
+                k -= 1
+            else:
+                i -= 1
             path.append((k, i))
         return path[::-1]
 
@@ -115,7 +134,7 @@ class Schedule:
         return rows
 
     def __setstate__(self, state: dict[str, Array]) -> None:
-        """A pickled or copied array comes back writable."""
+        """A pickled or copied array comes back writable, so it is locked again."""
         vars(self).update(state, start=read_only(state["start"]), end=read_only(state["end"]))
 
     def __repr__(self) -> str:
@@ -123,37 +142,34 @@ class Schedule:
         return f"<Schedule of {self.instance.name!r}: makespan {self.makespan}, jobs {jobs}>"
 
     def __str__(self) -> str:
-        from igdoe.display.tables import in_columns
-
-        title, header, rows = self._table()
-        return f"{title}\n{in_columns([header, *rows], [k > 0 for k in range(len(header))])}"
+        return self._table().render()
 
     def _repr_html_(self) -> str:
-        from igdoe.display.tables import html_table
+        return self._table().to_html()
 
-        return html_table(*self._table())
+    def _table(self) -> Table:
+        """The in/out table of the textbooks: a row per job, and "start-end" for each machine."""
+        from igdoe.display.tables import Table  # slow to import
 
-    def _table(self) -> tuple[str, list[str], list[list[str]]]:
-        rows = [
-            [job, *(f"{start}-{end}" for start, end in zip(starts, ends, strict=True))]
-            for job, starts, ends in zip(
-                self.jobs, self.start.tolist(), self.end.tolist(), strict=True
-            )
-        ]
+        rows = [[job] for job in self.jobs]
+        for position, _, _, start, end in self.operations():
+            rows[position].append(f"{start}-{end}")
         rows.append(["idle time", *map(str, self.idle_time.tolist())])
         rows.append(["utilisation", *(f"{100 * share:.1f} %" for share in self.utilisation)])
         title = f"In-out table: makespan {self.makespan}, total flow time {self.total_flow_time}"
-        return title, ["job", *self.instance.machines], rows
+        header = ["job", *self.instance.machines]
+        return Table(title, header, rows, right_aligned=range(1, len(header)))
 
 
-def _rows(instance: Instance, sequence: Iterable[object]) -> Array:
-    """The 0-based row of each job of the sequence."""
+def _as_rows(instance: Instance, sequence: Iterable[object]) -> Array:
+    """The 0-based row of each job, from typed text, a list of rows, or a list of names."""
     if isinstance(sequence, str):
         from igdoe.reading.solutions import sequence_from_text  # slow to import
 
         return np.array(sequence_from_text(instance, sequence))
     items = list(sequence) if isinstance(sequence, Iterable) else []
     if not items or not all(isinstance(item, str) for item in items):
+        # These should be rows. `as_sequence` says what is wrong with anything else.
         return as_sequence(items or sequence, len(instance.jobs), complete=True)
     unused = {name: row for row, name in enumerate(instance.jobs)}
     rows = []
@@ -162,6 +178,6 @@ def _rows(instance: Instance, sequence: Iterable[object]) -> Array:
             fault = "is repeated" if name in instance.jobs else "is not in the instance"
             raise InputError(f"job {brief(name)} {fault}")
         rows.append(unused.pop(name))
-    if unused:
-        raise InputError(f"job {brief(next(iter(unused)))} is missing")
+    if missing := list(unused):
+        raise InputError(f"job {brief(missing[0])} is missing")
     return np.array(rows)

@@ -1,4 +1,8 @@
-"""What the `igdoe` and `scoe` commands share: options, and turning errors into exit codes."""
+"""What all subcommands of `igdoe` and `scoe` share.
+
+`add_command` declares a subcommand, and `run_command` runs the one that the user chose. The rest
+are groups of options that several subcommands have.
+"""
 
 import argparse
 import io
@@ -13,11 +17,16 @@ from igdoe.display.text import printable
 from igdoe.errors import InputError
 from igdoe.reading.options import LAYOUTS, ReadOptions, as_machines
 
+# What `add_subparsers` returns: the object that subcommands are added to.
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run_command(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> int:
-    """Exit status: 0 done, 1 a check failed, 2 bad input or usage, 130 interrupted."""
+    """Run the chosen subcommand, with errors and warnings as plain messages, not as tracebacks.
+
+    The exit status is 0 for success, 1 if a check or a run failed, 2 for bad input or usage, and
+    130 after Ctrl-C. A subcommand that can resume sets the default `resume` to a hint on how.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a name must not crash a legacy console
             stream.reconfigure(errors="backslashreplace")
@@ -33,6 +42,7 @@ def run_command(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> 
         sys.stdout.flush()
         return status
     except BrokenPipeError:  # as in `igdoe solve ... | head`
+        # Python flushes the output once more at exit, and that must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (InputError, OSError) as error:
@@ -50,7 +60,10 @@ def add_command(
     summary: str,
     *examples: str,
 ) -> argparse.ArgumentParser:
-    """`examples` are what may follow the command's name."""
+    """Declare a subcommand that `run` carries out, and return its parser to add options to.
+
+    Its help ends with the `examples`. Each is the arguments that follow the subcommand's name.
+    """
     parser = commands.add_parser(
         name,
         help=summary,
@@ -64,22 +77,27 @@ def add_command(
 
 
 def keep_abbreviations(parser: argparse.ArgumentParser, flag: str, *abbreviations: str) -> None:
-    """They meant `flag` in an earlier release, and a newer flag would make them ambiguous."""
+    """Let these abbreviations go on meaning `flag`, without showing them in the help.
+
+    argparse accepts any prefix that fits only one flag. So `--ma` meant `--makespan` until
+    `--machines` was added, and users' scripts may rely on that.
+    """
     known = parser._option_string_actions
     known.update(dict.fromkeys(abbreviations, known[flag]))
 
 
 def positive(text: str) -> int:
+    """The type of an option that takes a whole number, at least 1."""
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number, at least 1; got {text!r}")
     return int(text)
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "reading a file (needed only when a warning or an error asks)"
-    ).add_argument
-    either = argparse.BooleanOptionalAction
+    """The options that say how to read an instance's file. Each is a field of `ReadOptions`."""
+    title = "reading a file (needed only when a warning or an error asks)"
+    add = parser.add_argument_group(title).add_argument
+    either = argparse.BooleanOptionalAction  # both --header and --no-header
     add("--machines", metavar="A,B,C", help="the columns or rows that are machines, in route order")
     add("--layout", choices=LAYOUTS, help="what one row of the file holds")
     add("--pick", metavar="N|NAME", help="one of several instances or sheets")
@@ -90,10 +108,12 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(arguments: argparse.Namespace) -> ReadOptions:
+    """What the user gave for the options of `add_reading_options`."""
     given = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
     return replace(ReadOptions(**given), machines=as_machines(arguments.machines))
 
 
 def add_parallel_options(parser: argparse.ArgumentParser) -> None:
+    """The options that say where runs take place: on this machine's cores, or on a cluster."""
     parser.add_argument("--workers", type=positive, metavar="N", help="default: all cores")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask scheduler instead")

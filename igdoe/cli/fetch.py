@@ -1,4 +1,4 @@
-"""`igdoe fetch`."""
+"""`igdoe fetch`: download a set of benchmark instances, so that their names can be used."""
 
 import argparse
 

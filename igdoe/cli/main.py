@@ -1,4 +1,4 @@
-"""The entry point of `igdoe`."""
+"""The entry point of the `igdoe` command. Installed launchers name this module's path."""
 
 import argparse
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from igdoe.cli.command import run_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run `igdoe` with these arguments, or with the process's own, and return the exit status."""
     parser = argparse.ArgumentParser(
         "igdoe",
         description="Permutation flow shop scheduling.",

@@ -1,14 +1,13 @@
-"""What the commands that end in a schedule share: their options, their files, their summary."""
+"""What the subcommands that end in a schedule share: `igdoe solve`, `igdoe check`, `scoe solve`.
+
+Each of them calls `prepare` before its work. Afterwards it prints a summary, and writes the files
+that the user asked for.
+"""
 
 import argparse
 import json
 import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-
-from tqdm import tqdm
 
 import igdoe
 from igdoe.cli.command import add_reading_options, keep_abbreviations, reading_options
@@ -17,9 +16,8 @@ from igdoe.output.figures import check_figure_path, save_figure
 from igdoe.output.saving import check_schedule_path
 from igdoe.reading.load import load_with
 from igdoe.search.budget import DEFAULT_SECONDS
-from igdoe.search.run import Callback
 
-_MOST_PRINTED = 12  # jobs, and machines, of a schedule that is shown in the terminal
+_MOST_PRINTED = 12  # a schedule with more jobs or more machines is not shown in the terminal
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +36,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
+    """The options that say what to do with the schedule."""
     add = parser.add_argument
     add("--json", action="store_true", help="print one JSON object")
     add("--out", type=Path, metavar="FILE", help="save the schedule (.csv, .json or .xlsx)")
@@ -47,6 +46,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
 def prepare(arguments: argparse.Namespace) -> igdoe.Instance:
     """Load the instance, and check the output paths before any time is spent."""
     instance = load_with(arguments.instance, reading_options(arguments))
+    # Only `check` has a solution, and only `solve` has --convergence.
     if out := arguments.out:
         check_schedule_path(out, instance.times.shape)
         for source in [arguments.instance, *getattr(arguments, "solution", [])]:
@@ -61,48 +61,35 @@ def prepare(arguments: argparse.Namespace) -> igdoe.Instance:
 
 
 def present(result: igdoe.Result, arguments: argparse.Namespace) -> None:
+    """Write the files of a search, and print its result."""
     try:
         write_files(result, arguments)
         if arguments.convergence:
             save_figure(igdoe.plot_convergence(result), arguments.convergence)
-    finally:  # a full disk must not cost the result
-        print(json.dumps(result.to_dict()) if arguments.json else for_terminal(str(result)))
-    if not arguments.json:
-        print_if_small(result.schedule())
+    finally:  # the result is printed even if a file cannot be written
+        print_summary(result, result.to_dict(), arguments)
+    print_if_small(result.schedule(), arguments)
 
 
 def write_files(result: igdoe.Result | igdoe.Schedule, arguments: argparse.Namespace) -> None:
+    """Write the files of --out and --gantt."""
     if arguments.out:
         igdoe.save(result, arguments.out)
     if arguments.gantt:
         save_figure(igdoe.plot_gantt(result), arguments.gantt)
 
 
-def print_if_small(schedule: igdoe.Schedule) -> None:
-    if max(schedule.start.shape) <= _MOST_PRINTED:
+def print_summary(outcome: object, as_json: object, arguments: argparse.Namespace) -> None:
+    """Print a result or a verdict for people to read, or with --json for programs."""
+    print(json.dumps(as_json) if arguments.json else for_terminal(str(outcome)))
+
+
+def print_if_small(schedule: igdoe.Schedule, arguments: argparse.Namespace) -> None:
+    """Print the chart and the in/out table, if they fit a terminal and no JSON was asked for."""
+    if max(schedule.start.shape) <= _MOST_PRINTED and not arguments.json:
         print(f"\n{igdoe.text_chart(schedule)}\n\n{schedule}")
 
 
 def for_terminal(text: str) -> str:
-    """Control characters in a name must not steer the terminal."""
+    """The text with no control characters but its line ends, so no name can steer the terminal."""
     return "\n".join(map(printable, text.split("\n")))
-
-
-@contextmanager
-def progress_bar(seconds: float | None, iterations: int | None) -> Iterator[Callback]:
-    """A callback for a search with these limits. It shows nothing but on a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda progress: None
-        return
-    seconds = seconds or (None if iterations else DEFAULT_SECONDS)
-    with tqdm(total=100, bar_format="{percentage:3.0f}% |{bar:30}| {desc}", leave=False) as bar:
-
-        def show(progress: igdoe.Progress) -> None:
-            share = progress.elapsed / seconds if seconds else 0
-            share = max(share, progress.iteration / iterations if iterations else 0)
-            bar.set_description_str(
-                f"{progress.elapsed:.0f} s, makespan {progress.makespan}; Ctrl-C stops", False
-            )
-            bar.update(max(0, min(100, 100 * share) - bar.n))
-
-        yield show

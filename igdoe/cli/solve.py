@@ -1,15 +1,20 @@
-"""`igdoe solve`."""
+"""`igdoe solve`: search for a schedule, with a progress bar, and explain the steps if asked."""
 
 import argparse
 import sys
 from contextlib import redirect_stdout
 
+from tqdm import tqdm
+
 import igdoe
 from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
 from igdoe.cli.command import Commands, add_command, keep_abbreviations
-from igdoe.cli.presenting import add_solve_options, for_terminal, prepare, present, progress_bar
+from igdoe.cli.presenting import add_solve_options, for_terminal, prepare, present
 from igdoe.output import explaining
 from igdoe.reading.solutions import sequence_from_text
+from igdoe.search.budget import DEFAULT_SECONDS
+
+_BAR_FORMAT = "{percentage:3.0f}% |{bar:30}| {desc}"
 
 
 def register(commands: Commands) -> None:
@@ -37,7 +42,8 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    instance, initial, to_explain = prepare(arguments), None, 0
+    instance = prepare(arguments)
+    initial = None
     if arguments.initial is not None:
         try:
             initial = sequence_from_text(instance, arguments.initial)
@@ -45,19 +51,21 @@ def _run(arguments: argparse.Namespace) -> int:
             raise igdoe.InputError(f"--initial: {error}") from None
     if arguments.explain:
         explaining.check_explainable(instance)
-        to_explain = arguments.max_iterations or explaining.USUAL_ITERATIONS
-    recorded: list[igdoe.Progress] = []
+    to_explain = arguments.max_iterations or explaining.USUAL_ITERATIONS
+    recorded: list[igdoe.Progress] = []  # the first iterations, for --explain
+    on_terminal = sys.stderr.isatty()
+    bar = tqdm(total=100, bar_format=_BAR_FORMAT, leave=False, disable=not on_terminal)
 
     def watch(progress: igdoe.Progress) -> None:
-        show(progress)
+        status = f"{progress.elapsed:.0f} s, makespan {progress.makespan}; Ctrl-C stops"
+        bar.set_description_str(status, refresh=False)
+        share = _share_spent(progress, arguments.time_limit, arguments.max_iterations)
+        bar.update(max(0, min(100, 100 * share) - bar.n))
         if progress.removed and len(recorded) < min(to_explain, explaining.MOST_ITERATIONS):
             recorded.append(progress)
 
     # Standard output is for the result alone, whatever an operator prints.
-    with (
-        progress_bar(arguments.time_limit, arguments.max_iterations) as show,
-        redirect_stdout(sys.stderr),
-    ):
+    with bar, redirect_stdout(sys.stderr):
         result = igdoe.solve(
             instance,
             arguments.algorithm,
@@ -66,7 +74,7 @@ def _run(arguments: argparse.Namespace) -> int:
             arguments.seed,
             arguments.operators,
             initial,
-            watch if arguments.explain or sys.stderr.isatty() else None,
+            watch if arguments.explain or on_terminal else None,  # a callback costs time
             temperature_factor=arguments.temperature_factor,
             threshold=arguments.threshold,
             d=arguments.d,
@@ -78,3 +86,12 @@ def _run(arguments: argparse.Namespace) -> int:
         print(for_terminal(steps), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     present(result, arguments)
     return 0
+
+
+def _share_spent(progress: igdoe.Progress, seconds: float | None, iterations: int | None) -> float:
+    """How much of the budget is spent, from 0 to 1. With two limits, the nearer one counts."""
+    if not iterations:
+        return progress.elapsed / (seconds or DEFAULT_SECONDS)
+    if not seconds:
+        return progress.iteration / iterations
+    return max(progress.elapsed / seconds, progress.iteration / iterations)

@@ -1,4 +1,4 @@
-"""`igdoe bench` and `igdoe report`."""
+"""`igdoe bench`, which runs a benchmark, and `igdoe report`, which makes its tables and plots."""
 
 import argparse
 import sys
@@ -6,15 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from igdoe.algorithms import DEFAULT_ALGORITHM
-from igdoe.cli.command import (
-    Commands,
-    add_command,
-    add_parallel_options,
-    add_reading_options,
-    keep_abbreviations,
-    positive,
-    reading_options,
-)
+from igdoe.cli import command
+from igdoe.cli.command import Commands, add_command, positive
 from igdoe.display.tables import FORMATS
 from igdoe.errors import InputError
 from igdoe.output.figures import check_figure_path, save_figure
@@ -53,10 +46,10 @@ def register(commands: Commands) -> None:
     add("--max-iterations", type=int, metavar="N")
     add("--out", type=Path, default=Path("results.csv"), help="default: %(default)s")
     add("--dry-run", action="store_true", help="only estimate the CPU time")
-    add_parallel_options(parser)
+    command.add_parallel_options(parser)
     _add_table_options(parser)
-    add_reading_options(parser)
-    keep_abbreviations(parser, "--max-iterations", "--ma")
+    command.add_reading_options(parser)
+    command.keep_abbreviations(parser, "--max-iterations", "--ma")
 
     parser = add_command(
         commands,
@@ -75,6 +68,7 @@ def register(commands: Commands) -> None:
 
 
 def _add_table_options(parser: argparse.ArgumentParser) -> None:
+    """Both subcommands end by printing tables."""
     parser.add_argument(
         "--reference", choices=REFERENCES, help="default: best_known if all have one, else observed"
     )
@@ -86,26 +80,30 @@ def _bench(arguments: argparse.Namespace) -> int:
         DEFAULT_LIMITS, arguments.ms_per_nm, arguments.time_limit, arguments.max_iterations
     )
     methods = as_methods(sweep(arguments.algorithms, arguments.sweep))
-    which = (arguments.instances, arguments.per_group, reading_options(arguments))
+    selection = (arguments.instances, arguments.per_group, command.reading_options(arguments))
     if arguments.dry_run:
-        print(_forecast(sizes_of(*which) * len(methods) * arguments.seeds, limits))
+        print(_forecast(sizes_of(*selection) * len(methods) * arguments.seeds, limits))
         return 0
-    instances = load_many(*which)
+    instances = load_many(*selection)
+    reference = arguments.reference
     for instance in instances:
-        if getattr(instance, arguments.reference or "", 0) is None:
-            raise InputError(f"{instance.name} has no {arguments.reference}; see --reference")
+        # Say so now, and not when the table is made after hours of runs.
+        if reference in ("best_known", "ub_2015") and getattr(instance, reference) is None:
+            raise InputError(f"{instance.name} has no {reference}; see --reference")
     tasks = plan(instances, methods, range(1, arguments.seeds + 1), limits)
     print(_forecast([task.instance.times.shape for task in tasks], limits), file=sys.stderr)
     rows = run_all(tasks, arguments.out, arguments.workers, arguments.scheduler)
-    results = Results(rows, arguments.reference)
-    _print_tables(results, ["arpd"], arguments.format)
+    results = Results(rows, reference)
+    print(tables.report(results, ["arpd"], arguments.format))
     return 1 if results.holes() else 0
 
 
 def _forecast(sizes: Sequence[tuple[int, ...]], limits: Limits) -> str:
-    """For runs on instances of these sizes."""
+    """How many runs there are, and their CPU time if it is limited. `sizes` has one per run."""
     seconds = sum(limits.seconds(size) or 0 for size in sizes)
-    return f"{len(sizes)} runs, {cpu_hours(seconds)} at most" if seconds else f"{len(sizes)} runs"
+    if not seconds:
+        return f"{len(sizes)} runs"
+    return f"{len(sizes)} runs, {cpu_hours(seconds)} at most"
 
 
 def _report(arguments: argparse.Namespace) -> int:
@@ -121,13 +119,8 @@ def _report(arguments: argparse.Namespace) -> int:
         rows = [row for name in arguments.algorithms for row in rows if row.algorithm == name]
     warn_of_other_releases(rows)
     results = Results(rows, arguments.reference)
-    _print_tables(results, arguments.tables, arguments.format)
+    print(tables.report(results, arguments.tables, arguments.format))
     for name, path in figures.items():
         if path:
             save_figure(plots.PLOTS[name](results), path)
     return 0
-
-
-def _print_tables(results: Results, names: list[str], form: str) -> None:
-    made = [table for name in names for table in tables.TABLES[name](results)]
-    print("\n\n".join(table.render(form) for table in made + tables.holes(results)))

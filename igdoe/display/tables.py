@@ -1,19 +1,25 @@
-"""A table, as text, Markdown, CSV, LaTeX or HTML."""
+"""A table as plain text, Markdown, CSV or LaTeX, or as HTML for a notebook.
+
+Every table that igdoe prints is a `Table`. Each format gives a special meaning to some
+characters, so the text of each cell is escaped before the cells are laid out.
+"""
 
 import csv
 import html
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from igdoe.display.text import as_cell, columns, pad, printable, shorten
+from igdoe.display.text import as_cell, pad, printable, shorten, text_width
 
-Cell = str | int | float | None
+Cell = str | int | float | None  # None means that there is no value
 FORMATS = ("text", "markdown", "csv", "latex")
-# The classes keep a notebook from reading $...$ in a name as mathematics.
-_HTML_TABLE = '<table class="tex2jax_ignore mathjax_ignore">'
-_LATEX = {
+
+# The characters that Markdown reads as markup. An underscore is markup only where a word
+# starts or ends, so the one in "best_known" is not matched.
+_MARKDOWN_MARKUP = re.compile(r"[\\`*|<>\[\]$&~]|(?<!\w)_|_(?!\w)")
+_LATEX_ESCAPES = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -26,94 +32,121 @@ _LATEX = {
 
 @dataclass(frozen=True)
 class Table:
-    """Floats are shown with `digits` decimals. Columns of numbers are aligned to the right."""
+    """A title, the names of the columns, and the rows.
+
+    Attributes:
+        digits: how many decimals `render` shows of a float.
+        right_aligned: the indices of columns of text that are aligned to the right. A column
+            that holds a number always is.
+    """
 
     title: str
     header: list[str]
     rows: Sequence[Sequence[Cell]]
     digits: int = 2
+    right_aligned: Sequence[int] = ()
 
     def render(self, form: str = "text") -> str:
-        """`form` is one of `FORMATS`. Users' text stays text in each."""
-
-        def show(cell: Cell) -> str:
-            if isinstance(cell, float):
-                return f"{cell:z.{max(self.digits, 4) if form == 'csv' else self.digits}f}"
-            if cell is None:
-                return "" if form == "csv" else "-"
-            return as_text(cell, form) if isinstance(cell, str) else str(cell)
-
-        title, lines = (
-            as_text(self.title, form),
-            [list(map(show, row)) for row in [self.header, *self.rows]],
-        )
-        numeric = [
-            any(isinstance(row[k], int | float) for row in self.rows)
-            for k in range(len(self.header))
-        ]
+        """The table in one of the `FORMATS`. CSV is for programs to read, so it has no title."""
+        title = as_text(self.title, form)
+        lines = [[self._show(cell, form) for cell in row] for row in [self.header, *self.rows]]
+        to_the_right = [self._is_right_aligned(column) for column in range(len(self.header))]
         if form == "csv":
-            text = io.StringIO()
-            csv.writer(text, lineterminator="\n").writerows(lines)
-            return text.getvalue().rstrip("\n")
+            return csv_text(lines).rstrip("\n")
         if form == "markdown":
-            lines.insert(1, ["---:" if right else "---" for right in numeric])
-            return "\n".join([title, "", *(f"| {' | '.join(line)} |" for line in lines)])
+            return _markdown_table(title, lines, to_the_right)
         if form == "latex":
-            return _latex_table(title, lines, numeric)
-        return f"{title}\n{in_columns(lines, numeric)}"
+            return _latex_table(title, lines, to_the_right)
+        return _text_table(title, lines, to_the_right)
+
+    def to_html(self) -> str:
+        """The table for a notebook. Of a large one, only the first and last rows are shown."""
+        rows = self.rows
+        if len(rows) > 25:
+            rows = [*rows[:10], ["..."] * len(self.header), *rows[-5:]]
+        body = [_html_cells("td", row) for row in rows]
+        return _html_table(self.title, [_html_cells("th", self.header), *body])
+
+    def _show(self, cell: Cell, form: str) -> str:
+        if cell is None:
+            return "" if form == "csv" else "-"
+        if isinstance(cell, float):
+            digits = max(self.digits, 4) if form == "csv" else self.digits
+            return f"{cell:z.{digits}f}"  # "z" shows -0.00 as 0.00
+        if isinstance(cell, str):
+            return as_text(cell, form)
+        return str(cell)
+
+    def _is_right_aligned(self, column: int) -> bool:
+        has_a_number = any(isinstance(row[column], int | float) for row in self.rows)
+        return has_a_number or column in self.right_aligned
 
 
 def as_text(text: str, form: str) -> str:
-    """Escaped, so that `form` shows it as it is."""
-    return {"text": printable, "markdown": _markdown, "csv": as_cell, "latex": _latex}[form](text)
+    """Escape the text, so that the format `form` shows it as it is."""
+    if form == "csv":
+        return as_cell(text)
+    text = printable(text)
+    if form == "markdown":
+        return _MARKDOWN_MARKUP.sub(r"\\\g<0>", text)  # a backslash before each match
+    if form == "latex":
+        return "".join(_LATEX_ESCAPES.get(character, character) for character in text)
+    return text
 
 
-def in_columns(lines: Sequence[Sequence[str]], to_the_right: Sequence[bool]) -> str:
-    """Lines of cells as plain text, padded so that the columns line up."""
-    lines = [list(map(printable, line)) for line in lines]
-    widths = [max(map(columns, column)) for column in zip(*lines, strict=True)]
-    return "\n".join("  ".join(map(pad, line, widths, to_the_right)).rstrip() for line in lines)
-
-
-def html_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """For a notebook. Of a large table, only the first and last rows and columns are shown."""
-
-    def line(tag: str, cells: Sequence[object]) -> str:
-        shown = [*cells[:15], "...", *cells[-5:]] if len(cells) > 21 else cells
-        return "<tr>" + "".join(f"<{tag}>{_html(cell)}</{tag}>" for cell in shown) + "</tr>"
-
-    if len(rows) > 25:
-        rows = [*rows[:10], ["..."] * len(header), *rows[-5:]]
-    body = "".join(line("td", row) for row in rows)
-    return f"{_HTML_TABLE}<caption>{_html(title)}</caption>{line('th', header)}{body}</table>"
+def csv_text(rows: Iterable[Iterable[object]], line_end: str = "\n") -> str:
+    """The rows as CSV. The caller has already passed users' text through `as_cell`."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator=line_end).writerows(rows)
+    return text.getvalue()
 
 
 def html_summary(title: str, summary: dict[str, str]) -> str:
-    """For a notebook: a line for each label that has a text."""
+    """A summary for a notebook. `text.aligned` shows the same lines as plain text."""
     left = 'style="text-align: left"'
-    body = "".join(
-        f"<tr><th {left}>{label}</th><td {left}>{_html(text)}</td></tr>"
+    rows = [
+        f"<th {left}>{label}</th><td {left}>{_html(text)}</td>"
         for label, text in summary.items()
         if text
-    )
-    return f"{_HTML_TABLE}<caption>{_html(title)}</caption>{body}</table>"
+    ]
+    return _html_table(title, rows)
 
 
-def _html(cell: object) -> str:
-    return html.escape(printable(shorten(str(cell), 600)))
+# The three layouts take escaped cells, with the header as the first line.
 
 
-def _latex_table(title: str, lines: list[list[str]], numeric: list[bool]) -> str:
+def _text_table(title: str, lines: list[list[str]], to_the_right: list[bool]) -> str:
+    widths = [max(map(text_width, column)) for column in zip(*lines, strict=True)]
+    padded = ["  ".join(map(pad, line, widths, to_the_right)).rstrip() for line in lines]
+    return "\n".join([title, *padded])
+
+
+def _markdown_table(title: str, lines: list[list[str]], to_the_right: list[bool]) -> str:
+    lines.insert(1, ["---:" if right else "---" for right in to_the_right])
+    return "\n".join([title, "", *(f"| {' | '.join(line)} |" for line in lines)])
+
+
+def _latex_table(title: str, lines: list[list[str]], to_the_right: list[bool]) -> str:
     header, *body = (" & ".join(line) + r" \\" for line in lines)
-    alignment = "".join("r" if right else "l" for right in numeric)
+    alignment = "".join("r" if right else "l" for right in to_the_right)
     opening = [r"\begin{table}", rf"\caption{{{title}}}", rf"\begin{{tabular}}{{{alignment}}}"]
     closing = [r"\hline", r"\end{tabular}", r"\end{table}"]
     return "\n".join([*opening, r"\hline", header, r"\hline", *body, *closing])
 
 
-def _markdown(text: str) -> str:
-    return re.sub(r"([\\`*|<>\[\]$&~]|(?<!\w)_|_(?!\w))", r"\\\1", printable(text))
+def _html_table(title: str, rows: list[str]) -> str:
+    # These classes keep a notebook from reading $...$ in a name as mathematics.
+    opening = '<table class="tex2jax_ignore mathjax_ignore">'
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f"{opening}<caption>{_html(title)}</caption>{body}</table>"
 
 
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in printable(text))
+def _html_cells(tag: str, cells: Sequence[Cell]) -> str:
+    """The cells of one row. Of a long row, only the first and last are shown."""
+    if len(cells) > 21:
+        cells = [*cells[:15], "...", *cells[-5:]]
+    return "".join(f"<{tag}>{_html(cell)}</{tag}>" for cell in cells)
+
+
+def _html(cell: Cell) -> str:
+    return html.escape(printable(shorten(str(cell), 600)))

@@ -1,19 +1,18 @@
-"""The convergence plot. It needs the `plot` extra."""
+"""The convergence plot: how the best makespan fell during one search. It needs the `plot` extra.
 
-from __future__ import annotations  # matplotlib is imported only when a chart is drawn
+For IG-DOE it also marks each moment at which stagnation made the search switch to the next
+destruction operator (Algorithm 1).
+"""
 
-from typing import TYPE_CHECKING
+from __future__ import annotations  # so that `help` shows the short names of types
 
 from igdoe.errors import InputError
-from igdoe.output.figures import Lettering, new_axes
+from igdoe.output.figures import Axes, Lettering, new_axes
 from igdoe.search.result import Result
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _COLOURS = ("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#8c564b", "#e377c2", "#17becf")
-_MOST_LINES = 20  # with more switches, each operator gets a strip along the top
-_STRIP = 0.035  # of the plot's height
+_MOST_FULL_LINES = 20  # more lines across the whole plot would hide the curve
+_STRIP_HEIGHT = 0.035  # as a share of the plot's height
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
@@ -32,11 +31,12 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
     operators = list(dict.fromkeys(count.name for count in result.operator_counts))
     lettering = Lettering([result.instance.name, *operators])
 
-    gains = [event for event in result.trace if event.kind == "improvement"]
-    times = [event.time for event in gains] + [result.runtime]
-    makespans = [float(event.makespan) for event in gains] + [float(result.makespan)]
+    # The curve steps down at each improvement, and goes on to the end of the search.
+    improvements = [event for event in result.trace if event.kind == "improvement"]
+    times = [event.time for event in improvements] + [result.runtime]
+    makespans = [float(event.makespan) for event in improvements] + [float(result.makespan)]
     ax.step(times, makespans, where="post", color="black", label="best makespan", zorder=3)
-    if len(gains) < 30:
+    if len(improvements) < 30:  # more dots would run together
         ax.plot(times[:-1], makespans[:-1], ".", color="black", zorder=3)
     if result.instance.best_known is not None:
         ax.axhline(result.instance.best_known, color="grey", linestyle=":", label="best known")
@@ -52,21 +52,28 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def _mark_switches(ax: Axes, result: Result, operators: list[str], labels: list[str]) -> None:
+    """Draw a vertical line at each switch, in the colour of the operator that takes over.
+
+    With many switches the lines are short: each operator gets a strip along the top of the plot.
+    """
     switches = [event for event in result.trace if event.kind == "switch"]
-    in_strips = len(switches) > _MOST_LINES
+    in_strips = len(switches) > _MOST_FULL_LINES
     for index, (name, label) in enumerate(zip(operators, labels, strict=True)):
         moments = [event.time for event in switches if event.operator == name]
-        top = 1 - _STRIP * index if in_strips else 1
+        bottom, top = 0.0, 1.0
+        if in_strips:
+            top = 1 - _STRIP_HEIGHT * index
+            bottom = top - 0.9 * _STRIP_HEIGHT
         if moments:
             ax.vlines(
                 moments,
-                top - 0.9 * _STRIP if in_strips else 0,
+                bottom,
                 top,
-                transform=ax.get_xaxis_transform(),
+                transform=ax.get_xaxis_transform(),  # heights are shares of the plot's height
                 color=_COLOURS[index % len(_COLOURS)],
                 linewidth=1,
                 label=f"switch to {label}",
             )
     if in_strips:  # make room for them above the curve
         low, high = ax.get_ylim()
-        ax.set_ylim(low, high + (high - low) * 1.15 * _STRIP * len(operators))
+        ax.set_ylim(low, high + (high - low) * 1.15 * _STRIP_HEIGHT * len(operators))

@@ -1,4 +1,9 @@
-"""`igdoe solve --explain`: the steps of a search on a small instance, as one would write them."""
+"""`igdoe solve --explain`: the steps of a search on a small instance, as a textbook shows them.
+
+The text is made after the search, so explaining never changes a result. The constructive rules
+(NEH, Johnson, CDS and Palmer) are simply worked out again. The iterations of iterated greedy are
+told from the `Progress` reports that a callback has recorded.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -6,15 +11,17 @@ import numpy as np
 
 from igdoe.baselines import classical
 from igdoe.errors import InputError
-from igdoe.problem.instance import Instance
+from igdoe.problem.instance import Instance, join_job_names
 from igdoe.problem.times import to_ticks
 from igdoe.search.result import Progress, Result
 from igdoe.solving import solve
 from igdoe.steps import insertion, makespan
 
 MOST_JOBS = 20
+# How many iterations are shown: as many as --max-iterations allows, or else the usual number.
 USUAL_ITERATIONS, MOST_ITERATIONS = 3, 50
-_OPENINGS = {  # what comes between the start and the first iteration
+# What each algorithm does between building its first sequence and its first iteration.
+_OPENINGS = {
     **dict.fromkeys(["ig", "ig-doe"], "the local search"),
     **dict.fromkeys(["ig-rs", "qig"], "a full descent"),
     **dict.fromkeys(
@@ -25,6 +32,7 @@ _OPENINGS = {  # what comes between the start and the first iteration
 
 
 def check_explainable(instance: Instance) -> None:
+    """Refuse, before the search, an instance whose steps would be too long to read."""
     if len(instance.jobs) > MOST_JOBS:
         raise InputError(
             f"--explain is for up to {MOST_JOBS} jobs, not {len(instance.jobs)}; "
@@ -33,7 +41,10 @@ def check_explainable(instance: Instance) -> None:
 
 
 def explain(result: Result, iterations: Sequence[Progress], warm_start: bool) -> Iterator[str]:
-    """Lines on how the search began, and on each of the `iterations` that were recorded."""
+    """Lines on how the search began, and on each of the `iterations` that were recorded.
+
+    `warm_start` says that the user gave the first sequence.
+    """
     instance = result.instance
     if result.algorithm in ("johnson", "cds"):
         yield from _johnson_rounds(instance, result.algorithm)
@@ -47,9 +58,12 @@ def explain(result: Result, iterations: Sequence[Progress], warm_start: bool) ->
         yield "The search starts from the sequence of --initial."
     elif result.algorithm == "qig":
         yield "QIG starts from NEH with a pass of reinsertions after each job, which is not shown."
+    elif result.algorithm == "neh-tb":
+        yield from _neh(instance, "neh-tb", tie_rule="that which adds the least idle time")
     else:
-        yield from _neh(instance, "neh-tb" if result.algorithm == "neh-tb" else "neh")
+        yield from _neh(instance, "neh", tie_rule="the earliest")
 
+    # `before` is the makespan that an iteration starts from. For the first, the trace has it.
     first = iterations[0].iteration if iterations else 1
     before = [event.makespan for event in result.trace if event.iteration < first][-1]
     if opening := _OPENINGS.get(result.algorithm):
@@ -63,51 +77,65 @@ def explain(result: Result, iterations: Sequence[Progress], warm_start: bool) ->
         yield "That is proven optimal, so no iteration is needed."
 
 
-def _neh(instance: Instance, algorithm: str) -> Iterator[str]:
+def _neh(instance: Instance, algorithm: str, tie_rule: str) -> Iterator[str]:
+    """NEH's order of the jobs, and then each of its insertions (the paper's Appendix B)."""
     ticks = to_ticks(instance.times)
     totals = ticks.matrix.sum(axis=1)
     order = np.argsort(-totals, kind="stable").tolist()
     yield "NEH takes the jobs by total time, longest first:"
     yield "  " + _with_values(instance, order, ticks.to_times(totals).tolist())
-    tie = "the earliest" if algorithm == "neh" else "that which adds the least idle time"
-    yield f"and inserts each where the makespan is lowest (of equal positions, {tie}):"
+    yield f"and inserts each where the makespan is lowest (of equal positions, {tie_rule}):"
     yield from _insertions(instance, order, solve(instance, algorithm).sequence)
 
 
 def _iteration(instance: Instance, progress: Progress, before: float) -> Iterator[str]:
+    """One iteration of Algorithm 1: destruction, construction, local search and acceptance."""
+    # A recorded iteration has all four of these. The defaults are for the type checker.
     removed, rebuilt = progress.removed or [], progress.rebuilt_sequence or []
-    candidate, its_makespan = progress.candidate_sequence or [], progress.candidate_makespan or 0
-    left = _names(instance, [job for job in rebuilt if job not in removed]) or "no job"
+    candidate, after = progress.candidate_sequence or [], progress.candidate_makespan or 0
+    left = join_job_names(instance, [job for job in rebuilt if job not in removed])
     yield f"\nIteration {progress.iteration}, with the operator {progress.operator}:"
-    yield f"  remove {_names(instance, removed)}, which leaves {left}"
+    yield f"  remove {join_job_names(instance, removed)}, which leaves {left or 'no job'}"
     yield from _insertions(instance, removed, rebuilt)
     if candidate == rebuilt:
         yield "  local search: no move improves it"
     else:
-        yield f"  local search: {_names(instance, candidate)} has the makespan {its_makespan}"
-    if its_makespan <= before:
-        outcome = "better than" if its_makespan < before else "as good as"
-        outcome = f"{outcome} {before}: accepted"
+        yield f"  local search: {join_job_names(instance, candidate)} has the makespan {after}"
+    if after < before:
+        outcome = f"better than {before}: accepted"
+    elif after == before:
+        outcome = f"as good as {before}: accepted"
+    elif progress.accepted:
+        outcome = f"worse than {before}: accepted by chance"
     else:
-        outcome = (
-            f"worse than {before}: {'accepted by chance' if progress.accepted else 'rejected'}"
-        )
-    yield f"  {its_makespan} is {outcome}. The best so far is {progress.makespan}"
+        outcome = f"worse than {before}: rejected"
+    yield f"  {after} is {outcome}. The best so far is {progress.makespan}"
 
 
-def _insertions(instance: Instance, jobs: Sequence[int], outcome: Sequence[int]) -> Iterator[str]:
-    """Insertions keep the order of the jobs already placed, so `outcome` shows each choice."""
+def _insertions(instance: Instance, jobs: Sequence[int], final: Sequence[int]) -> Iterator[str]:
+    """A line for each of the `jobs` that were inserted, in turn, to give the sequence `final`.
+
+    A line has the makespan for every position, with the chosen one in brackets. An insertion
+    never reorders the jobs that are already there. So the sequence after any insertion is
+    `final` without the jobs that were inserted later.
+    """
     for k, job in enumerate(jobs):
-        after = [other for other in outcome if other not in jobs[k + 1 :]]
-        makespans = insertion(instance, [other for other in after if other != job], job).tolist()
-        options = [str(value) for value in makespans]
-        options[after.index(job)] = f"[{options[after.index(job)]}]"
-        name = instance.jobs[job]
-        yield f"  insert {name}: by position {' '.join(options)} -> {_names(instance, after)}"
+        after = [other for other in final if other not in jobs[k + 1 :]]
+        before = [other for other in after if other != job]
+        makespans = [str(value) for value in insertion(instance, before, job).tolist()]
+        chosen = after.index(job)
+        makespans[chosen] = f"[{makespans[chosen]}]"
+        choice = f"{' '.join(makespans)} -> {join_job_names(instance, after)}"
+        yield f"  insert {instance.jobs[job]}: by position {choice}"
 
 
 def _johnson_rounds(instance: Instance, algorithm: str) -> Iterator[str]:
-    ticks, machines = to_ticks(instance.times), len(instance.machines)
+    """Johnson's rule on two stand-in machines: the first k real ones, and the last k.
+
+    CDS tries every k from 1 to m - 1. Johnson's own rule is the last of those rounds.
+    """
+    ticks = to_ticks(instance.times)
+    machines = len(instance.machines)
     yield "Johnson's rule, for two times a and b: first the jobs with a <= b, by rising a;"
     yield "then the others, by falling b."
     for k in range(1, machines) if algorithm == "cds" else [machines - 1]:
@@ -120,9 +148,5 @@ def _johnson_rounds(instance: Instance, algorithm: str) -> Iterator[str]:
 
 
 def _with_values(instance: Instance, order: Iterable[int], values: Sequence[object]) -> str:
+    """The jobs in this order, each with the value that it was sorted by: "D (19), C (15)"."""
     return ", ".join(f"{instance.jobs[job]} ({values[job]})" for job in order)
-
-
-def _names(instance: Instance, sequence: Iterable[int]) -> str:
-    between = ", " if any(" " in job for job in instance.jobs) else " "
-    return between.join(instance.jobs[job] for job in sequence)

@@ -1,15 +1,17 @@
-"""A Gantt chart in plain text."""
+"""`igdoe.text_chart`: a Gantt chart in plain text. The commands print it for small instances."""
 
 import re
 import string
 
 from igdoe.arguments import require_count
-from igdoe.display.text import columns, pad, printable
+from igdoe.display.text import pad, printable, text_width
 from igdoe.errors import InputError
 from igdoe.schedule import Schedule
 from igdoe.search.result import Result, as_schedule
 
 _LETTERS = string.ascii_uppercase + string.ascii_lowercase
+# A name that ends in a letter that stands alone: "B", "Job B" or "job_b", but not "Job".
+_ENDS_IN_A_LETTER = re.compile(r"(?:.*[\W_])?(?P<letter>[A-Za-z])")
 
 
 def text_chart(result: Result | Schedule, width: int = 64) -> str:
@@ -33,7 +35,7 @@ def text_chart(result: Result | Schedule, width: int = 64) -> str:
         width -= width % makespan  # whole characters per time unit
     symbols = _symbols(jobs)
     machines = [printable(machine[:20]) for machine in schedule.instance.machines]
-    margin = max(map(columns, machines))
+    margin = max(map(text_width, machines))
 
     lines = []
     for i, machine in enumerate(machines):
@@ -43,23 +45,26 @@ def text_chart(result: Result | Schedule, width: int = 64) -> str:
             right = round(schedule.end.item(k, i) / (makespan or 1) * width)
             cells[left:right] = [symbol] * (right - left)
         lines.append(f"{pad(machine, margin, right=True)} |{''.join(cells)}|")
-    lines.append(f"{'':>{margin}} 0{makespan!s:>{width + 1}}")
-    if symbols != jobs:
-        key = (
-            f"{symbol}={job}" for symbol, job in zip(symbols, jobs, strict=True) if symbol != job
-        )
-        lines.append(printable("  ".join(key)))
+    lines.append(f"{'':>{margin}} 0{makespan!s:>{width + 1}}")  # the time axis
+    legend = [f"{symbol}={job}" for symbol, job in zip(symbols, jobs, strict=True) if symbol != job]
+    if legend:
+        lines.append(printable("  ".join(legend)))
     return "\n".join(lines)
 
 
 def _symbols(jobs: list[str]) -> list[str]:
-    """A job called "B" or "Job B" keeps its letter, and the others take those that are left."""
-    if all(columns(job) == 1 and job.isalnum() for job in jobs):
+    """One character for each job.
+
+    If every name is a single letter or digit, the names serve. Otherwise a job called "B" or
+    "Job B" keeps its letter, and the other jobs take the letters that are left.
+    """
+    if all(text_width(job) == 1 and job.isalnum() for job in jobs):
         return jobs
-    owners: dict[str, str] = {}
-    for job in sorted(jobs, key=len):
-        if match := re.fullmatch(r"(?:.*[\W_])?([A-Za-z])", job):
-            owners.setdefault(match[1], job)
-    own = {job: letter for letter, job in owners.items()}
-    free = (letter for letter in _LETTERS if letter not in owners)
-    return [own.get(job) or next(free) for job in jobs]
+    letter_of: dict[str, str] = {}
+    free = list(_LETTERS)
+    for job in sorted(jobs, key=len):  # if two jobs want one letter, the shorter name gets it
+        match = _ENDS_IN_A_LETTER.fullmatch(job)
+        if match and match["letter"] in free:
+            letter_of[job] = match["letter"]
+            free.remove(match["letter"])
+    return [letter_of.get(job) or free.pop(0) for job in jobs]

@@ -1,4 +1,8 @@
-"""An instance: processing times, names, and what is known about its optimum."""
+"""An instance of the permutation flow shop, as the paper's Section II-A defines it.
+
+The search needs only the processing times. The rest is for the reports: the names, how the file
+was read, and the best makespans on record. Pickles name this module, so it must keep its path.
+"""
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
@@ -77,7 +81,7 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the times, whatever the name or the layout of their file."""
+        """A short hash of the times. It is the same whatever the name or layout of their file."""
         import hashlib  # slow to import, and most solves never need it
 
         numbers = [*self.times.shape, *self.times.ravel().tolist()]
@@ -88,12 +92,14 @@ class Instance:
         return None if self.best_known is None else deviation(makespan, self.best_known)
 
     def __getstate__(self) -> dict[str, object]:
+        """A pickle holds the fields and the version of their format, but no cached digest."""
         stored = {field.name: getattr(self, field.name) for field in fields(self)}
         return {"version": _PICKLE_VERSION, **stored}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickled or copied array comes back writable, so it is locked again."""
-        if (version := state.get("version", 1)) > _PICKLE_VERSION:
+        version = state.get("version", 1)
+        if version > _PICKLE_VERSION:
             raise InputError(f"pickle version {version}; this igdoe reads up to {_PICKLE_VERSION}")
         vars(self).update(state, times=read_only(state["times"]))
         vars(self).pop("version", None)
@@ -104,17 +110,24 @@ class Instance:
         return f"<Instance {self.name!r}: {jobs} jobs x {machines} machines{known}>"
 
     def _repr_html_(self) -> str:
-        from igdoe.display.tables import html_table
+        from igdoe.display import tables  # slow to import
 
         rows = [[job, *times] for job, times in zip(self.jobs, self.times.tolist(), strict=True)]
-        return html_table(repr(self)[1:-1], ["job", *self.machines], rows)
+        return tables.Table(repr(self).strip("<>"), ["job", *self.machines], rows).to_html()
 
 
 # What `solve` and `load` take: an instance, a benchmark's name, a path, or a table.
 Source: TypeAlias = Instance | str | os.PathLike[str] | Table
 
 
+def join_job_names(instance: Instance, sequence: Iterable[int]) -> str:
+    """The names of these jobs on one line. If any name has a space, commas separate them."""
+    between = ", " if any(" " in name for name in instance.jobs) else " "
+    return between.join(instance.jobs[job] for job in sequence)
+
+
 def _labels(kind: str, names: Iterable[object], count: int) -> tuple[str, ...]:
+    """Distinct names for `count` jobs or machines. If none are given, they are "1", "2", ..."""
     if not isinstance(names, Iterable):
         raise InputError(f"{kind}s must be a list of names; got {names!r}")
     labels = tuple(map(str, names)) or tuple(map(str, range(1, count + 1)))

@@ -1,4 +1,8 @@
-"""What a search reports: while it runs (`Progress`) and at its end (`Result`)."""
+"""What a search reports: `Progress` while it runs, and a `Result` at its end.
+
+These classes only hold and show data. `run.py` fills them in. Pickles name this module, so it
+must keep its path.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -6,18 +10,25 @@ from typing import Any
 
 from igdoe.display.text import aligned, brief_list
 from igdoe.errors import InputError
-from igdoe.problem.instance import Instance
+from igdoe.problem.instance import Instance, join_job_names
 from igdoe.schedule import Schedule
 
-_FIRST_JOBS = 5
+_FIRST_JOBS = 5  # how many job names are shown, so that users can see how their file was read
+# The attributes that `to_dict` and `repr` give, in their order.
+_IN_DICT = "algorithm makespan sequence jobs lower_bound gap optimal stop_reason iterations runtime"
+_IN_REPR = "makespan lower_bound stop_reason algorithm iterations runtime seed"
 
 
 @dataclass(frozen=True)
 class Event:
-    """An "improvement" of the best makespan by `operator`, or a "switch" to `operator`.
+    """One entry in the trace of a search.
 
-    `iteration` counts those that had ended, `time` is in seconds, and `makespan` is the best
-    so far. `operator` is None outside the loop, as for the start.
+    Attributes:
+        kind: "improvement" for a new best makespan, or "switch" for a change of operator.
+        iteration, time: the iterations that had ended, and the seconds that had passed.
+        makespan: the best so far.
+        operator: the one that found the improvement, or that the search switched to. It is None
+            outside the main loop, as for the starting sequence.
     """
 
     kind: str
@@ -117,10 +128,6 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `igdoe solve --json` prints."""
-        names = (
-            "algorithm makespan sequence jobs lower_bound gap optimal stop_reason "
-            "iterations runtime seed"
-        )
         return {
             "format": "igdoe-result",
             "version": 1,
@@ -132,60 +139,64 @@ class Result:
             "left_out": list(self.instance.left_out),
             "doubts": list(self.instance.doubts),
             "best_known": self.instance.best_known,
-            **{name: getattr(self, name) for name in names.split()},
+            **{name: getattr(self, name) for name in _IN_DICT.split()},
+            "seed": self.seed,
             "operator_counts": [vars(count).copy() for count in self.operator_counts],
         }
 
     def __repr__(self) -> str:
-        names = "makespan lower_bound stop_reason algorithm iterations runtime seed".split()
-        values = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+        values = ", ".join(f"{name}={getattr(self, name)!r}" for name in _IN_REPR.split())
         return f"Result(sequence=[{brief_list(self.sequence, 20)}], {values})"
 
     def __str__(self) -> str:
         return aligned(self._summary(), 12)
 
     def _repr_html_(self) -> str:
-        from igdoe.display.tables import html_summary
+        from igdoe.display.tables import html_summary  # slow to import
 
         return html_summary("Result", self._summary() | {"sequence": brief_list(self.jobs, 50)})
 
-    def _at_most(self) -> str:
-        from fractions import Fraction
+    def _most_above_optimum(self) -> float:
+        """Per cent above the lower bound. It is a guarantee, so it is rounded up to 0.01."""
+        from fractions import Fraction  # exact, even where times are too large for a float
 
-        # Rounded up, since it is a guarantee; as fractions, since times may be huge.
         ratio = Fraction(str(self.makespan)) / Fraction(str(self.lower_bound))
-        return f", so at most {math.ceil(10_000 * (ratio - 1)) / 100:.2f} % above the optimum"
+        return math.ceil(10_000 * (ratio - 1)) / 100
 
     def _summary(self) -> dict[str, str]:
+        """The lines to print, by label. A line with an empty text is not shown."""
         instance = self.instance
         jobs, machines = instance.times.shape
-        gap = self.gap
-        proof = (
-            "optimal only if the table was read as meant" if instance.doubts else "proven optimal"
-        )
-        reading = {
-            "read as": instance.read_as,
-            "route": brief_list(instance.machines, between=" > "),
-            "jobs": brief_list(instance.jobs, _FIRST_JOBS),
-            "unit": instance.unit,
-            "left out": brief_list(instance.left_out, 8, longest=50),
-            "in doubt": "; ".join(instance.doubts),
-        }
-        return {
-            "instance": f"{instance.name}, {jobs} jobs x {machines} machines",
-            **(reading if instance.read_as else {}),
-            "makespan": f"{self.makespan} ({proof})" if self.optimal else f"{self.makespan}",
-            "gap": ""
-            if gap is None
-            else f"{gap:.2f} % to the best known, {instance.best_known} (version 9)",
-            "lower bound": f"{self.lower_bound}{'' if self.optimal else self._at_most()}",
-            "search": f"{self.algorithm}, seed {self.seed}, {self.iterations} iterations "
-            f"in {self.runtime:.2f} s; stopped: {self.stop_reason}",
-            "sequence": (", " if any(" " in job for job in self.jobs) else " ").join(self.jobs),
-        }
+        lines = {"instance": f"{instance.name}, {jobs} jobs x {machines} machines"}
+        if instance.read_as:
+            lines["read as"] = instance.read_as
+            lines["route"] = brief_list(instance.machines, between=" > ")
+            lines["jobs"] = brief_list(instance.jobs, _FIRST_JOBS)
+            lines["unit"] = instance.unit
+            lines["left out"] = brief_list(instance.left_out, 8, longest=50)
+            lines["in doubt"] = "; ".join(instance.doubts)
+        lines["makespan"] = f"{self.makespan}"
+        if self.gap is not None:
+            lines["gap"] = f"{self.gap:.2f} % to the best known, {instance.best_known} (version 9)"
+        lines["lower bound"] = f"{self.lower_bound}"
+        if not self.optimal:
+            excess = self._most_above_optimum()
+            lines["lower bound"] += f", so at most {excess:.2f} % above the optimum"
+        elif instance.doubts:
+            lines["makespan"] += " (optimal only if the table was read as meant)"
+        else:
+            lines["makespan"] += " (proven optimal)"
+        spent = f"{self.iterations} iterations in {self.runtime:.2f} s"
+        stopped = f"stopped: {self.stop_reason}"
+        lines["search"] = f"{self.algorithm}, seed {self.seed}, {spent}; {stopped}"
+        lines["sequence"] = join_job_names(instance, self.sequence)
+        return lines
 
 
 def as_schedule(result: Result | Schedule) -> Schedule:
-    if not isinstance(result, Result | Schedule):
+    """The schedule to save or to draw. Users may pass either a `Result` or a `Schedule`."""
+    if isinstance(result, Result):
+        return result.schedule()
+    if not isinstance(result, Schedule):
         raise InputError(f"expected a Result or a Schedule, got {type(result).__name__}")
-    return result.schedule() if isinstance(result, Result) else result
+    return result

@@ -1,12 +1,17 @@
-"""Instances x methods x seeds, in parallel, with each finished run saved at once."""
+"""`igdoe.bench`: run every method on every instance with every seed, in parallel.
+
+`plan` makes a task for each run, and `run_all` carries them out. Each run is saved as soon as it
+ends, so a benchmark that was interrupted resumes where it stopped.
+"""
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -22,19 +27,16 @@ from igdoe.problem.bounds import deviation
 from igdoe.problem.instance import Instance
 from igdoe.reading.instance_sets import Sources, as_instances
 from igdoe.search.limits import Limits, limits_or
-from igdoe.study.methods import Method, Solver, as_methods
+from igdoe.study.methods import Method, MethodSource, NamedMethods, as_methods
 from igdoe.study.rows import Row, append_row, resume_rows, warn_of_other_releases, with_release
 from igdoe.study.runs import Task, run_on_node, run_task
 
-DEFAULT_LIMITS = Limits(ms_per_nm=2.0)
+DEFAULT_LIMITS = Limits(ms_per_nm=2.0)  # the paper gives each run 60 ms per job and machine
 
 
 def bench(
     instances: Sources,
-    algorithms: str
-    | Solver
-    | Iterable[str | Solver]
-    | Mapping[str, str | Solver] = DEFAULT_ALGORITHM,
+    algorithms: MethodSource | Iterable[MethodSource] | NamedMethods = DEFAULT_ALGORITHM,
     *,
     seeds: int | Iterable[int] = 1,
     ms_per_nm: float | None = None,
@@ -74,49 +76,46 @@ def bench(
         seeds = [require_count("a seed", seed, 0) for seed in seeds]
     else:
         seeds = range(1, require_count("seeds", seeds, 1) + 1)
-    if isinstance(algorithms, str) or not isinstance(algorithms, Iterable):
-        algorithms = [algorithms]
     tasks = plan(as_instances(instances, per_group), as_methods(algorithms), seeds, limits)
     rows = run_all(tasks, None if out is None else Path(out), workers, scheduler)
     if failed := [row for row in rows if row.error]:
-        first = f"{failed[0].algorithm} on {failed[0].instance}: {failed[0].error}"
-        warnings.warn(
-            f"{len(failed)} runs failed; the first is {first}", RuntimeWarning, stacklevel=2
-        )
+        first = f"the first is {failed[0].algorithm} on {failed[0].instance}: {failed[0].error}"
+        warnings.warn(f"{len(failed)} runs failed; {first}", RuntimeWarning, stacklevel=2)
     return [_as_dict(row) for row in rows]
 
 
 def plan(
     instances: Sequence[Instance], methods: Sequence[Method], seeds: Iterable[int], limits: Limits
 ) -> list[Task]:
-    """A task for each run. An instance is known by its times, so a copy runs only once."""
+    """A task for each run. Two instances with the same times count as one, whatever their names."""
     distinct: dict[str, Instance] = {}
     for instance in instances:
         first = distinct.setdefault(instance.digest, instance)
         if first.name != instance.name:
-            warnings.warn(
-                f"{instance.name} has the times of {first.name}, and is skipped", stacklevel=3
-            )
+            message = f"{instance.name} has the times of {first.name}, and is skipped"
+            warnings.warn(message, stacklevel=3)
     tasks = []
-    for instance in distinct.values():
+    for instance, method, seed in product(distinct.values(), methods, dict.fromkeys(seeds)):
         jobs, machines = instance.times.shape
-        about = Row(instance.name, instance.digest, jobs, machines, "", str(limits), 0)
-        about = replace(about, best_known=instance.best_known, ub_2015=instance.ub_2015)
-        for method in methods:
-            code = with_release(method.code) if method.changes_with_release else method.code
-            for seed in dict.fromkeys(seeds):
-                blank = replace(about, algorithm=method.label, seed=seed, code=code)
-                tasks.append(Task(instance, method, limits, blank))
+        code = with_release(method.code) if method.changes_with_release else method.code
+        # The row as far as it is known before the run.
+        blank = Row(instance.name, instance.digest, jobs, machines, method.label, str(limits), seed)
+        blank = replace(blank, best_known=instance.best_known, ub_2015=instance.ub_2015, code=code)
+        tasks.append(Task(instance, method, limits, blank))
     return tasks
 
 
 def run_all(
     tasks: list[Task], out: Path | None, workers: int | None, scheduler: str | None
 ) -> list[Row]:
-    """Run whatever `out` does not hold yet, and return the rows of all the tasks."""
+    """Do the runs that the file `out` does not hold yet, and return the row of every task.
+
+    A run that failed earlier is tried again. A run that fails now gets a row with its error.
+    """
     workers = cores() if workers is None else require_count("workers", workers, 1)
     with ExitStack() as stack:
-        rows, file = {}, None
+        rows = {}  # by `Row.key`
+        file = None
         cluster = stack.enter_context(closing(Cluster(scheduler))) if scheduler else None
         if out:
             if out.suffix.lower() == ".xlsx":
@@ -125,15 +124,17 @@ def run_all(
             file = stack.enter_context(exclusive_log(out))
             rows = {row.key: row for row in resume_rows(file, out) if not row.error}
             _refuse_changed_code(rows.values(), tasks, out)
-            warn_of_other_releases(rows[key] for task in tasks if (key := task.blank.key) in rows)
+            warn_of_other_releases(rows[task.blank.key] for task in tasks if task.blank.key in rows)
         todo = [task for task in tasks if task.blank.key not in rows]
         # Largest first, so that no core idles at the end while another finishes a long run.
         todo.sort(key=lambda task: -task.instance.times.size)
-        outcomes = (
-            cluster.run(run_on_node, todo) if cluster else run_locally(run_task, todo, workers)
-        )
+        if cluster:
+            outcomes = cluster.run(run_on_node, todo)
+        else:
+            outcomes = run_locally(run_task, todo, workers)
         stack.enter_context(closing(outcomes))
         done = len(tasks) - len(todo)
+        # With disable=None, the progress bar is shown only on a terminal.
         bar = stack.enter_context(tqdm(total=len(tasks), initial=done, unit="run", disable=None))
         for task, row in outcomes:
             if isinstance(row, Exception):
@@ -146,6 +147,7 @@ def run_all(
 
 
 def _refuse_changed_code(rows: Iterable[Row], tasks: list[Task], out: Path) -> None:
+    """Runs of old and new code under one label would be averaged as if they were one method."""
     codes = {task.method.label: task.method.code for task in tasks}
     for row in rows:
         code = codes.get(row.algorithm, row.users_code)
@@ -158,10 +160,12 @@ def _refuse_changed_code(rows: Iterable[Row], tasks: list[Task], out: Path) -> N
 
 
 def _as_dict(row: Row) -> dict[str, object]:
-    known = row.makespan is not None and row.best_known is not None
-    return {
-        **asdict(row),
-        "gap": deviation(row.makespan or 0, row.best_known or 0) if known else None,
+    """A row as `bench` returns it: with its gap, and with real lists where the file has text."""
+    gap = None
+    if row.makespan is not None and row.best_known is not None:
+        gap = deviation(row.makespan, row.best_known)
+    return asdict(row) | {
+        "gap": gap,
         "improved_at": [int(iteration) for iteration in row.improved_at.split()],
         "sequence": [int(job) for job in row.sequence.split()],
     }

@@ -1,4 +1,15 @@
-"""What a benchmark compares: igdoe's algorithms with their options, and users' solvers."""
+"""The methods that a benchmark compares: igdoe's algorithms with options, and users' solvers.
+
+Users name a method in one of these ways:
+
+    ig                               an algorithm
+    ig:d=2,temperature_factor=0.7    an algorithm with options
+    ig-doe:operators=DIR             an algorithm with the user's operators
+    FILE.py:FUNCTION                 the user's solver; in Python, also the function itself
+
+Results files store the digests (short hashes) that are made here, so how they are worked out
+must not change.
+"""
 
 import hashlib
 import re
@@ -11,6 +22,7 @@ from types import CodeType, FunctionType
 from typing import Any
 
 from igdoe.algorithms import checked_options
+from igdoe.display.text import number
 from igdoe.errors import InputError
 from igdoe.operators.importing import files_imported_by, import_file
 from igdoe.operators.loading import load_operators, operator_files
@@ -18,66 +30,136 @@ from igdoe.operators.users_code import name_of
 from igdoe.study.rows import changes_with_release
 
 Solver = Callable[..., object]  # (times, time_limit, seed) to a sequence
+MethodSource = str | Solver
+NamedMethods = Mapping[str, MethodSource]  # by the labels that the user has chosen
+
+_ADDRESS = re.compile(" at 0x[0-9a-fA-F]+")  # in a repr, as in <object object at 0x7f3a>
 
 
 @dataclass(frozen=True)
 class Method:
-    """A user's `solver`, as a function or "FILE.py:FUNCTION"; or else `algorithm` with `options`.
+    """One competitor in a benchmark.
 
-    `code` is a digest of the user's code, so that old rows are not taken for those of new code.
+    Attributes:
+        label: its name in the results.
+        algorithm, options: what to pass to `solve`, if it is one of igdoe's algorithms.
+        solver: otherwise the user's solver, as a function or as "FILE.py:FUNCTION".
+        code: a digest of the user's code, so that old rows are not taken for those of new code.
+        changes_with_release: whether another release of igdoe may give other results.
     """
 
     label: str
     algorithm: str = ""
-    options: Mapping[str, Any] = field(default_factory=dict)  # whatever `solve` takes
+    options: Mapping[str, Any] = field(default_factory=dict)
     solver: Solver | str = ""
     code: str = ""
     changes_with_release: bool = False
 
 
-def as_methods(given: Iterable[str | Solver] | Mapping[str, str | Solver]) -> list[Method]:
-    """Methods whose labels differ, since the label is all that tells their rows apart."""
+def as_methods(given: MethodSource | Iterable[MethodSource] | NamedMethods) -> list[Method]:
+    """The methods that the user named. Only a label tells their rows apart, so labels differ."""
     if isinstance(given, Mapping):
-        return [_renamed(_as_method(item), str(label)) for label, item in given.items()]
+        return [_renamed(_as_method(source), str(label)) for label, source in given.items()]
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        given = [given]
     methods: list[Method] = []
     for method in map(_as_method, given):
         if method not in methods:
             methods.append(method)
+    # Solvers in files of the same name, such as old/ig.py and new/ig.py, get their whole paths.
     counts = Counter(method.label for method in methods)
-    for k, method in enumerate(methods):
-        if counts[method.label] > 1 and isinstance(method.solver, str):  # old/ig.py and new/ig.py
+    for index, method in enumerate(methods):
+        if counts[method.label] > 1 and isinstance(method.solver, str):
             path, _, function = method.solver.rpartition(":")
-            methods[k] = replace(
-                method, label=f"{Path(path).with_suffix('').as_posix()}:{function}"
-            )
+            label = f"{Path(path).with_suffix('').as_posix()}:{function}"
+            methods[index] = replace(method, label=label)
     for label, count in Counter(method.label for method in methods).items():
         if count > 1:
-            raise InputError(
-                f"{count} algorithms are called {label}; give each once, or a dict of names"
-            )
+            advice = "give each once, or a dict of names"
+            raise InputError(f"{count} algorithms are called {label}; {advice}")
     return methods
 
 
+def sweep(methods: list[str], setting: str | None) -> list[str]:
+    """Each method with each value of one option.
+
+    >>> sweep(["ig"], "d=2,4")
+    ['ig:d=2', 'ig:d=4']
+    """
+    if setting is None:
+        return methods
+    name, _, values = setting.partition("=")
+    if not name or not values:
+        raise InputError(f"write a sweep as NAME=V1,V2; got {setting!r}")
+    swept = []
+    for method in methods:
+        separator = "," if ":" in method else ":"  # it may have options already
+        swept += [f"{method}{separator}{name}={value}" for value in values.split(",")]
+    return swept
+
+
+def load_solver(solver: str) -> Solver:
+    """The function that "FILE.py:FUNCTION" names."""
+    path, _, name = solver.rpartition(":")
+    function = import_file(Path(path)).get(name)
+    if not callable(function):
+        raise InputError(f"{path} defines no function named {name}")
+    return function
+
+
 def _renamed(method: Method, label: str) -> Method:
-    """A label of the user's may later stand for something else, so `code` records what it was."""
-    code = (
-        method.code
-        if label == method.label
-        else _digest([f"{method.label} {method.code}".encode()])
-    )
-    return replace(method, label=label, code=code)
+    """The method under the user's own label.
+
+    The user may later give that label to another method. To notice this, `code` then also covers
+    the original label.
+    """
+    if label == method.label:
+        return method
+    return replace(method, label=label, code=_digest(f"{method.label} {method.code}".encode()))
 
 
-def _as_method(item: str | Solver) -> Method:
-    if isinstance(item, str):
-        return _parse_method(item)
-    if not callable(item):
-        raise InputError(f"an algorithm is a name or a function; got {type(item).__name__}")
-    return Method(name_of(item), solver=item, code=_digest([_fingerprint(item).encode()]))
+def _as_method(source: MethodSource) -> Method:
+    """Whatever is wrong with a method is raised here, before any run has started."""
+    if not isinstance(source, str):
+        if not callable(source):
+            raise InputError(f"an algorithm is a name or a function; got {type(source).__name__}")
+        return Method(name_of(source), solver=source, code=_digest(_fingerprint(source).encode()))
+    path, _, function = source.rpartition(":")
+    if path.endswith(".py") and function.isidentifier() and "=" not in path:
+        load_solver(source)
+        return Method(f"{Path(path).stem}:{function}", solver=source, code=_code_of([Path(path)]))
+    if source.endswith(".py") and ":" not in source:
+        raise InputError(f"name the solver function too: {source}:FUNCTION")
+    return _algorithm_with_options(source)
+
+
+def _algorithm_with_options(text: str) -> Method:
+    """The method that is written as ALGORITHM, or as ALGORITHM:NAME=VALUE,NAME=VALUE."""
+    algorithm, _, settings = text.partition(":")
+    options: dict[str, Any] = {}
+    for setting in filter(None, settings.split(",")):
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"{text}: write an option as NAME=VALUE")
+        name = name.replace("-", "_")
+        try:
+            options[name] = value if name == "operators" else number(value)
+        except ValueError:
+            raise InputError(f"{name} must be a number; got {value!r}") from None
+    checked_options(algorithm, **options)
+    method = Method(text, algorithm, options, changes_with_release=changes_with_release(text))
+    if "operators" not in options:
+        return method
+    load_operators(options["operators"])
+    return replace(method, code=_code_of(operator_files(options["operators"])))
 
 
 def _fingerprint(item: object) -> str:
-    """A function's own code and bound values, without addresses. What it calls is not followed."""
+    """Text that changes when a function is edited, but is the same in every process.
+
+    It covers the function's own bytecode and constants, and the plain values that are bound to
+    it. It does not cover the functions that it calls.
+    """
     if isinstance(item, partial):
         parts = [item.func, *item.args, *item.keywords, *item.keywords.values()]
     elif isinstance(item, FunctionType):
@@ -87,74 +169,21 @@ def _fingerprint(item: object) -> str:
     elif isinstance(item, CodeType):
         parts = [item.co_code, item.co_names, *item.co_consts]
     else:
-        return re.sub(
-            " at 0x[0-9a-fA-F]+",
-            "",
-            repr(sorted(item, key=repr) if isinstance(item, frozenset) else item),
-        )
+        # The order of a set and the address of an object both differ between processes.
+        if isinstance(item, frozenset):
+            item = sorted(item, key=repr)
+        return _ADDRESS.sub("", repr(item))
     return " ".join(map(_fingerprint, parts))
 
 
-def _parse_method(text: str) -> Method:
-    """`ig`, `ig:d=2,temperature_factor=0.7`, `ig-doe:operators=DIR` or `FILE.py:FUNCTION`."""
-    path, _, function = text.rpartition(":")
-    if path.endswith(".py") and function.isidentifier() and "=" not in path:
-        load_solver(text)
-        return Method(f"{Path(path).stem}:{function}", solver=text, code=_code_of([Path(path)]))
-    if text.endswith(".py") and ":" not in text:
-        raise InputError(f"name the solver function too: {text}:FUNCTION")
-    algorithm, _, settings = text.partition(":")
-    options: dict[str, str | float] = {}
-    for setting in filter(None, settings.split(",")):
-        name, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"{text}: write an option as NAME=VALUE")
-        name = name.replace("-", "_")
-        options[name] = value if name == "operators" else _number(name, value)
-    checked_options(algorithm, **options)
-    method = Method(text, algorithm, options, changes_with_release=changes_with_release(text))
-    if "operators" not in options:
-        return method
-    operators = str(options["operators"])
-    load_operators(operators)
-    return replace(method, code=_code_of(operator_files(operators)))
-
-
-def sweep(methods: list[str], setting: str | None) -> list[str]:
-    """`["ig"]` and `"d=2,4"` give `["ig:d=2", "ig:d=4"]`."""
-    if setting is None:
-        return methods
-    name, _, values = setting.partition("=")
-    if not name or not values:
-        raise InputError(f"write a sweep as NAME=V1,V2; got {setting!r}")
-    return [
-        f"{method}{',' if ':' in method else ':'}{name}={value}"
-        for method in methods
-        for value in values.split(",")
-    ]
-
-
-def load_solver(solver: str) -> Solver:
-    path, _, name = solver.rpartition(":")
-    function = import_file(Path(path)).get(name)
-    if not callable(function):
-        raise InputError(f"{path} defines no function named {name}")
-    return function
-
-
-def _number(name: str, text: str) -> float:
-    try:
-        return int(text) if text.isdecimal() else float(text)
-    except ValueError:
-        raise InputError(f"{name} must be a number; got {text!r}") from None
-
-
 def _code_of(files: list[Path]) -> str:
-    """The digest of the files; then, after a "+", that of the neighbours that they import."""
+    """The digest of the files. If they import files beside them, a "+" and their digest follow."""
+    code = _digest(*map(Path.read_bytes, files))
     imported = {other for file in files for other in files_imported_by(file)} - set(files)
-    groups = [files, sorted(imported)] if imported else [files]
-    return "+".join(_digest([file.read_bytes() for file in group]) for group in groups)
+    if imported:
+        code += "+" + _digest(*map(Path.read_bytes, sorted(imported)))
+    return code
 
 
-def _digest(contents: list[bytes]) -> str:
+def _digest(*contents: bytes) -> str:
     return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]

@@ -1,26 +1,44 @@
-"""The results file of `igdoe bench`: a CSV file with one line per finished run."""
+"""The results file of `igdoe bench`: a CSV file with one line for each finished run.
+
+Rows are only ever appended, so a crash can damage only the last line. Such a torn line has no
+line end. Reading ignores it, and resuming cuts it off. If a run has several rows, because it
+failed and was tried again, the last one counts.
+"""
 
 import csv
 import io
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import IO, Any
 
 from igdoe import version
-from igdoe.display.text import as_cell, from_cell
+from igdoe.display.tables import csv_text
+from igdoe.display.text import as_cell, from_cell, number
 from igdoe.errors import InputError
 
-VERSION = 1
-_RELEASE = "igdoe-"
+VERSION = 1  # of the file's format; it is the first cell of every row
+_RELEASE = "igdoe-"  # in the column `code`, igdoe's release follows this prefix
 
 
 @dataclass(frozen=True)
 class Row:
-    """One run. A failed run has an `error` and no makespan."""
+    """One run. The fields are the file's columns. A failed run has an `error` and no makespan.
+
+    Attributes:
+        instance, digest: the instance's name, and the hash of its times that identifies it.
+        algorithm: the label of the method.
+        budget: the limits of the run, as text.
+        best_known, ub_2015: the instance's reference makespans, if it has any.
+        runtime: in CPU seconds.
+        code: which code ran. It is a digest of the user's code, if there is any, and then
+            igdoe's release, if that matters: "3f2a... igdoe-0.2.0".
+        improved_at: the iterations that found a new best, separated by spaces.
+        sequence: the 0-based jobs of the best sequence, separated by spaces.
+    """
 
     instance: str
     digest: str
@@ -35,38 +53,55 @@ class Row:
     iterations: int | None = None
     runtime: float | None = None
     error: str = ""
-    code: str = ""  # a digest of the user's code; then igdoe's release, where that matters
-    improved_at: str = ""  # the iterations that found a new best
-    sequence: str = ""  # 0-based
+    code: str = ""
+    improved_at: str = ""
+    sequence: str = ""
 
     @property
     def key(self) -> tuple[str, str, str, int]:
+        """Rows with the same key are attempts at the same run."""
         return self.digest, self.algorithm, self.budget, self.seed
 
     @property
     def users_code(self) -> str:
+        """The part of `code` that is the digest of the user's code."""
         return self.code.partition(_RELEASE)[0].strip()
 
     @property
     def release(self) -> str | None:
-        """Of igdoe, for an algorithm that changes between releases. 0.1.0 did not write it."""
-        unwritten = "0.1.0" if changes_with_release(self.algorithm) else None
-        return self.code.partition(_RELEASE)[2] or unwritten
+        """The release of igdoe that made this run. None if every release gives the same."""
+        written = self.code.partition(_RELEASE)[2]
+        if not written and changes_with_release(self.algorithm):
+            return "0.1.0"  # the only release that did not write it
+        return written or None
+
+
+_COLUMNS = [field.name for field in fields(Row)]
+_TEXT_COLUMNS = {field.name for field in fields(Row) if field.type is str}
+_HEADER_LINE = csv_text([["version", *_COLUMNS]]).encode()
 
 
 def changes_with_release(method: str) -> bool:
-    """For a method as it is typed. The others keep their path in every release."""
+    """Whether a new release may improve the method with this label, and so change its results.
+
+    That holds for the tuned solvers, and for IG-DOE with its default ensemble. Every other
+    algorithm takes the same steps from the same seed in every release.
+    """
     algorithm, _, options = method.partition(":")
-    by_default_ensemble = algorithm == "ig-doe" and "operators=" not in options
-    is_users_file = options.isidentifier()  # tuned.py:solve has the label tuned:solve
-    return not is_users_file and (algorithm in ("tuned", "beam", "exact") or by_default_ensemble)
+    if options.isidentifier():  # a user's solver: tuned.py:solve has the label "tuned:solve"
+        return False
+    if algorithm == "ig-doe":
+        return "operators=" not in options
+    return algorithm in ("tuned", "beam", "exact")
 
 
 def with_release(code: str) -> str:
+    """The column `code`, from the digest of the user's code (which may be empty)."""
     return f"{code} {_RELEASE}{version.__version__}".lstrip()
 
 
 def warn_of_other_releases(rows: Iterable[Row]) -> None:
+    """Give one warning for each method that has runs which this release may not repeat."""
     counts = Counter((row.algorithm, row.release) for row in rows)
     for (algorithm, release), count in counts.items():
         if release not in (None, version.__version__):
@@ -78,24 +113,12 @@ def warn_of_other_releases(rows: Iterable[Row]) -> None:
             )
 
 
-_TEXT = {field.name for field in fields(Row) if field.type is str}
-_NAMES = [field.name for field in fields(Row)]
-_HEADER = ["version", *_NAMES]
-
-
-def _line(cells: Sequence[object]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(cells)
-    return text.getvalue().encode(errors="replace")
-
-
 def append_row(file: IO[bytes], row: Row) -> None:
-    # One row is one line, so that a crash can only ever tear the last line.
-    cells = [
-        as_cell(" ".join(value.splitlines())) if name in _TEXT else value
-        for name, value in vars(row).items()
-    ]
-    file.write(_line([VERSION, *cells]))
+    """Write the row as exactly one line, and wait until it is on the disk."""
+    cells = vars(row).copy()
+    for name in _TEXT_COLUMNS:
+        cells[name] = as_cell(" ".join(cells[name].splitlines()))
+    file.write(csv_text([[VERSION, *cells.values()]]).encode(errors="replace"))
     file.flush()
     os.fsync(file.fileno())
 
@@ -103,30 +126,37 @@ def append_row(file: IO[bytes], row: Row) -> None:
 def resume_rows(file: IO[bytes], path: Path) -> list[Row]:
     """The rows of an open results file, which is left ready for `append_row`."""
     content = file.read()
-    if _line(_HEADER).startswith(content):
+    if _HEADER_LINE.startswith(content):  # the file is new, or holds no more than its header
         file.truncate(0)
-        file.write(_line(_HEADER))
+        file.write(_HEADER_LINE)
         file.flush()
         return []
-    rows = _parse(content, path)
-    file.truncate(content.rfind(b"\n") + 1)
+    rows = _parse(content, path)  # this comes first, so that no other kind of file is ever cut
+    file.truncate(len(_whole_lines(content)))
     return rows
 
 
 def read_rows(path: Path) -> list[Row]:
+    """The rows of a results file, which is not changed."""
     try:
         return _parse(path.read_bytes(), path)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
+def _whole_lines(content: bytes) -> bytes:
+    """The content without a torn last line."""
+    return content[: content.rfind(b"\n") + 1]
+
+
 def _parse(content: bytes, path: Path) -> list[Row]:
-    """The latest row of each run. A torn last line is not a row."""
+    """The last row of each run."""
+    # A long sequence may be more than the csv module allows in one cell.
     csv.field_size_limit(max(csv.field_size_limit(), len(content)))
-    whole = content[: content.rfind(b"\n") + 1].decode("utf-8-sig", errors="replace")
-    lines = csv.reader(io.StringIO(whole, newline=""))
+    text = _whole_lines(content).decode("utf-8-sig", errors="replace")
+    lines = csv.reader(io.StringIO(text, newline=""))
     header = next(lines, [])
-    if header[:1] != _HEADER[:1] or "digest" not in header:
+    if header[:1] != ["version"] or "digest" not in header:
         raise InputError(f"{path} is not a results file of igdoe bench")
     rows = {}
     for cells in lines:
@@ -137,16 +167,17 @@ def _parse(content: bytes, path: Path) -> list[Row]:
             raise InputError(f"{where}: format version {cells[0]!r}; this igdoe reads {VERSION}")
         try:
             named = dict(zip(header, cells, strict=True))
-            row = Row(**{name: _value(name, named[name]) for name in _NAMES})
+            row = Row(**{name: _value(name, named[name]) for name in _COLUMNS})
         except (ValueError, KeyError):
             raise InputError(f"{where}: the row is damaged") from None
         rows[row.key] = row
     return list(rows.values())
 
 
-def _value(name: str, cell: str) -> Any:  # of whichever type that field has
-    if name in _TEXT:
+def _value(name: str, cell: str) -> Any:
+    """The value of a cell in the column `name`: text, a number, or None."""
+    if name in _TEXT_COLUMNS:
         return from_cell(cell)
-    if not cell and name not in ("jobs", "machines", "seed"):
+    if not cell and name not in ("jobs", "machines", "seed"):  # these three are never empty
         return None
-    return int(cell) if cell.isdecimal() else float(cell)
+    return number(cell)

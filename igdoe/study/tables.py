@@ -1,6 +1,11 @@
-"""The paper's tables, from the results of a benchmark."""
+"""The paper's tables, made from the results of a benchmark.
+
+Each function in `TABLES` is one choice of `igdoe report --tables`, and has that choice's name.
+`results.py` defines RPD, ARPD and group.
+"""
 
 from collections.abc import Callable
+from functools import partial
 from statistics import fmean
 
 from igdoe.display.tables import Cell, Table
@@ -8,95 +13,76 @@ from igdoe.search.loop import paper_threshold
 from igdoe.study.results import Results
 from igdoe.study.statistics import PERCENTILES, lsd_intervals, signed_ranks, stagnation_percentiles
 
-
-def _by_group(
-    results: Results, title: str, value: Callable[[str, str], float | None], digits: int = 2
-) -> Table:
-    def cell(method: str, digests: list[str], number: float | None) -> Cell:
-        if results.complete(method, digests):
-            return number
-        done = sum(len(results.finished(method, digest)) for digest in digests)
-        return f"incomplete {done}/{len(digests) * len(results.seeds)}"
-
-    values = {m: {group: value(m, group) for group in results.groups} for m in results.methods}
-    rows: list[list[Cell]] = [
-        [group, len(digests), *(cell(m, digests, values[m][group]) for m in results.methods)]
-        for group, digests in results.groups.items()
-    ]
-    averages = []
-    for method, column in values.items():
-        known = [number for number in column.values() if number is not None]
-        average = fmean(known) if len(known) == len(column) else None
-        averages.append(cell(method, list(results.instances), average))
-    rows.append(["Average", len(results.instances), *averages])
-    return Table(title, ["group", "instances", *results.methods], rows, digits)
-
-
-def _against(results: Results) -> str:
-    return f"% above {results.reference}; {results.budget}; seeds: {len(results.seeds)}"
+# A figure for one method on the instances of one group, or None if the runs do not give it.
+_Measure = Callable[[str, list[str]], float | None]
 
 
 def arpd(results: Results) -> list[Table]:
-    return [_by_group(results, f"ARPD ({_against(results)})", results.group_value)]
+    """The ARPD of each method in each group, as in the paper's Table II."""
+    return [_by_group(results, f"ARPD ({_conditions(results)})", results.arpd)]
 
 
 def best(results: Results) -> list[Table]:
-    """The two readings of the paper's "best" columns."""
+    """The paper's "best" columns can be read in two ways, so there is a table for each."""
+    best_instance = partial(results.arpd, over_instances=min)
+    best_runs = partial(results.arpd, over_runs=min)
     return [
-        _by_group(
-            results,
-            f"Lowest instance ARPD ({_against(results)})",
-            lambda method, group: results.group_value(method, group, over_instances=min),
-        ),
-        _by_group(
-            results,
-            f"Mean of each instance's best run ({_against(results)})",
-            lambda method, group: results.group_value(method, group, over_runs=min),
-        ),
+        _by_group(results, f"Lowest instance ARPD ({_conditions(results)})", best_instance),
+        _by_group(results, f"Mean of each instance's best run ({_conditions(results)})", best_runs),
     ]
 
 
 def iterations(results: Results) -> list[Table]:
-    def mean(method: str, group: str) -> float | None:
-        rows = [row for digest in results.groups[group] for row in results.finished(method, digest)]
-        counts = [row.iterations for row in rows if row.iterations is not None]
-        return fmean(counts) if counts and len(counts) == len(rows) else None
+    """How many iterations a run made, on average. A user's solver may not report them."""
 
-    return [_by_group(results, f"Mean iterations ({results.budget})", mean, digits=0)]
+    def mean_iterations(method: str, digests: list[str]) -> float | None:
+        return _mean([row.iterations for row in results.finished(method, digests)])
+
+    return [_by_group(results, f"Mean iterations ({results.budget})", mean_iterations, digits=0)]
 
 
 def wilcoxon(results: Results) -> list[Table]:
-    means = {
-        m: [results.group_value(m, group) for group in results.groups] for m in results.methods
+    """Table III: each method against each other, on the ARPDs of the groups."""
+    arpds = {
+        method: [results.arpd(method, digests) for digests in results.groups.values()]
+        for method in results.complete_methods()
     }
-    whole = {m: [v or 0.0 for v in column] for m, column in means.items() if None not in column}
 
-    def grid(part: int) -> list[list[Cell]]:
-        def cell(a: str, b: str) -> Cell:
-            if a not in whole or b not in whole:
-                return "incomplete"
-            return None if a == b else signed_ranks(whole[a], whole[b])[part]
+    def compare(method: str, other: str) -> tuple[Cell, Cell]:
+        if method not in arpds or other not in arpds:
+            return "incomplete", "incomplete"
+        if method == other:
+            return None, None
+        return signed_ranks(arpds[method], arpds[other])
 
-        return [[a, *(cell(a, b) for b in means)] for a in means]
-
+    rank_sums, p_values = [], []
+    for method in results.methods:
+        comparisons = [compare(method, other) for other in results.methods]
+        rank_sums.append([method, *(rank_sum for rank_sum, _ in comparisons)])
+        p_values.append([method, *(p_value for _, p_value in comparisons)])
     title = f"Wilcoxon R+ of the row against the column, over {len(results.groups)} groups"
     return [
-        Table(title, ["method", *means], grid(0), 1),
-        Table("Wilcoxon two-sided p-values", ["method", *means], grid(1), 6),
+        Table(title, ["method", *results.methods], rank_sums, digits=1),
+        Table("Wilcoxon two-sided p-values", ["method", *results.methods], p_values, digits=6),
     ]
 
 
 def lsd(results: Results) -> list[Table]:
-    means, half = lsd_intervals(results)
-    rows: list[list[Cell]] = [
-        [m, means[m], means[m] - half, means[m] + half] if m in means else [m, *["incomplete"] * 3]
-        for m in results.methods
-    ]
-    title = f"Mean RPD with 95 % LSD intervals ({_against(results)})"
-    return [Table(title, ["method", "mean", "low", "high"], rows, 3)]
+    """Section V-E: each method's mean RPD, with the ends of its 95 % LSD interval."""
+    means, half_width = lsd_intervals(results)
+    rows: list[list[Cell]] = []
+    for method in results.methods:
+        if method in means:
+            mean = means[method]
+            rows.append([method, mean, mean - half_width, mean + half_width])
+        else:
+            rows.append([method, "incomplete", "incomplete", "incomplete"])
+    title = f"Mean RPD with 95 % LSD intervals ({_conditions(results)})"
+    return [Table(title, ["method", "mean", "low", "high"], rows, digits=3)]
 
 
 def stagnation(results: Results) -> list[Table]:
+    """Appendix C: the percentiles of the stagnation periods, beside the paper's threshold."""
     rows: list[list[Cell]] = [
         [method, jobs, count, *percentiles, paper_threshold(jobs)]
         for method in results.methods
@@ -106,10 +92,43 @@ def stagnation(results: Results) -> list[Table]:
     return [Table("Iterations between improvements of the best", header, rows)]
 
 
-def holes(results: Results) -> list[Table]:
-    rows: list[list[Cell]] = [list(hole) for hole in results.holes()]
-    header = ["method", "instance", "seed", "why"]
-    return [Table("Missing and failed runs", header, rows)] if rows else []
-
-
 TABLES = {table.__name__: table for table in (arpd, best, iterations, wilcoxon, lsd, stagnation)}
+
+
+def report(results: Results, names: list[str], form: str) -> str:
+    """The tables with these names, and then a table of the missing and failed runs, if any."""
+    tables = [table for name in names for table in TABLES[name](results)]
+    if holes := results.holes():
+        header = ["method", "instance", "seed", "why"]
+        tables.append(Table("Missing and failed runs", header, holes))
+    return "\n\n".join(table.render(form) for table in tables)
+
+
+def _by_group(results: Results, title: str, measure: _Measure, digits: int = 2) -> Table:
+    """A column for each method, a row for each group, and a last row that averages the groups."""
+
+    def row(label: str, groups: list[list[str]]) -> list[Cell]:
+        digests = [digest for group in groups for digest in group]
+        cells: list[Cell] = [label, len(digests)]
+        for method in results.methods:
+            if results.complete(method, digests):
+                cells.append(_mean([measure(method, group) for group in groups]))
+            else:
+                done = len(results.finished(method, digests))
+                cells.append(f"incomplete {done}/{len(digests) * len(results.seeds)}")
+        return cells
+
+    rows = [row(size, [group]) for size, group in results.groups.items()]
+    rows.append(row("Average", list(results.groups.values())))
+    return Table(title, ["group", "instances", *results.methods], rows, digits)
+
+
+def _mean(values: list[float | None]) -> float | None:
+    """The mean, or None if any of the values is unknown."""
+    known = [value for value in values if value is not None]
+    return fmean(known) if len(known) == len(values) else None
+
+
+def _conditions(results: Results) -> str:
+    """What a title must say for its figures to be understood."""
+    return f"% above {results.reference}; {results.budget}; seeds: {len(results.seeds)}"

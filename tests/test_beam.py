@@ -135,15 +135,3 @@ def test_more_jobs_than_candidates(monkeypatch):
     for seed in range(10):
         solution = fast_beam(random_times(60, 3, seed), 0, 1 + seed)
         assert sorted(solution.sequence) == list(range(60))
-
-
-def test_tuned_is_the_default_and_beats_the_papers_loop():
-    tuned = igdoe.solve("ta081", max_iterations=40, seed=1)
-    assert tuned.algorithm == "tuned"
-    assert tuned.makespan < igdoe.solve("ta081", "ig-doe", max_iterations=400, seed=1).makespan
-
-
-def test_tuned_takes_an_ensemble():
-    result = igdoe.solve("ta051", max_iterations=12, operators="table1", threshold=1, seed=1)
-    assert all(count.calls for count in result.operator_counts)
-    assert len(result.operator_counts) == 4

@@ -10,7 +10,7 @@ import shutil
 import pytest
 from chat_server import chat_server
 from helpers import ROOT, run_python
-from run_folders import ensemble, journal
+from run_folders import by_key, ensemble, journal
 
 import igdoe
 from igdoe.study.rows import read_rows
@@ -19,12 +19,28 @@ V1, V2 = ROOT / "tests/formats/v1", ROOT / "tests/formats/v2"
 EVOLVE = "evolve --preset smoke --instances ta021 --model scripted --max-operators 1"
 EVOLVE += " --evaluations 5 --initial 2 --population 1 --mutation-rate 1 --concurrency 1"
 QUICK = EVOLVE.replace("smoke", "quick") + " --max-operators 2 --max-iterations 20 --threshold 1"
+RACE = "evolve --preset quick --instances ta021 ta051 --model scripted --concurrency 1"
+RACE += " --max-operators 2 --append always --evaluations 9 --initial 3 --population 2 --elites 3"
+RACE += " --sample 1 --full-runs 2 --check-runs 1 --max-iterations 12 --threshold 1"
 
 
-@pytest.mark.parametrize("name", ["schedule.csv", "schedule.json"])
-def test_schedules(name):
-    verdict = igdoe.check(ROOT / "instances/tiny.csv", V1 / name)
+@pytest.mark.parametrize(
+    "path",
+    [*V1.glob("schedule.[cj]*"), *V2.glob("schedule.[cjx]*"), V2 / "result.json"],
+    ids=lambda path: f"{path.parent.name}/{path.name}",
+)
+def test_schedules(path):
+    verdict = igdoe.check(ROOT / "instances/tiny.csv", path)
     assert (verdict.ok, verdict.makespan) == (True, 34)
+
+
+def test_bench_results_of_the_second_release(igdoe_cli, tmp_path):
+    out = shutil.copy(V2 / "results.csv", tmp_path)
+    methods = ["neh", "ig-doe:operators=evolved", "tuned"]
+    command = ["bench", "ta001", "--algorithms", *methods, "--max-iterations", 5, "--out", out]
+    status, _, errors = igdoe_cli(*command)
+    assert (status, "1 run of tuned came from igdoe 0.2.0" in errors) == (0, True)
+    assert (tmp_path / "results.csv").read_bytes() == (V2 / "results.csv").read_bytes()
 
 
 def test_bench_results(igdoe_cli, tmp_path):
@@ -74,27 +90,48 @@ def test_a_run_of_version_2_resumes_with_nothing_left_to_do(scoe_cli, tmp_path):
         assert (tmp_path / name).read_bytes() == (V2 / name).read_bytes()
 
 
+@pytest.mark.parametrize("share", [0.02, 0.3, 0.7])
+def test_a_run_of_version_2_goes_on_with_its_prompts(scoe_cli, tmp_path, share, no_plot):
+    lines = (V2 / "race/journal.jsonl").read_text().splitlines(keepends=True)
+    kept = lines[: int(share * len(lines))]
+    (tmp_path / "journal.jsonl").write_text("".join(kept))
+    paid = {json.loads(line).get("key") for line in kept}
+    left = [chat for chat in journal(V2 / "race", "chat") if chat["key"] not in paid]
+    replies = iter(left)
+    with chat_server(lambda *_: next(replies)["reply"]["text"]) as server:
+        assert scoe_cli(*RACE.split(), "--out", tmp_path, "--base-url", server.url)[0] == 0
+    assert [body["messages"] for body in server.bodies] == [chat["messages"] for chat in left]
+    for kind in ("chat", "candidate", "score"):
+        assert journal(tmp_path, kind) == journal(V2 / "race", kind)
+    assert by_key(tmp_path, "run").keys() == by_key(V2 / "race", "run").keys()
+    assert list(ensemble(tmp_path)) == ["o0_s1_g2_crossover_1.py", "o1_s2_g1_mutation_1.py"]
+
+
 def test_a_run_of_a_later_version_is_refused(scoe_cli, tmp_path):
     (tmp_path / "journal.jsonl").write_text('{"format": "", "version": 3, "settings": {}}\n')
     status, _, err = scoe_cli(*QUICK.split(), "--out", tmp_path, "--exchange", tmp_path / "x")
     assert (status, "format version 3; this scoe reads 1 to 2" in err) == (2, True)
 
 
-def test_a_program_for_the_first_release_prints_what_it_printed_then(tmp_path):
+@pytest.mark.parametrize("release", [V1, V2], ids=["0.1.0", "0.2.0"])
+def test_a_program_for_a_release_prints_what_it_printed_then(tmp_path, release):
     # On one core, since a report's columns follow the order in which the runs ended.
     start = "import os, runpy, sys; os.sched_getaffinity = lambda pid: {0}"
     start += "; runpy.run_path(sys.argv[1], run_name='__main__')"
-    done = run_python("-c", start, V1 / "program.py", cwd=tmp_path)
-    assert done.stdout == (V1 / "program.txt").read_text(), done.stderr
+    done = run_python("-c", start, release / "program.py", cwd=tmp_path)
+    assert done.stdout == (release / "program.txt").read_text(), done.stderr
 
 
-def test_pickles():
+@pytest.mark.parametrize("release", [V1, V2], ids=["0.1.0", "0.2.0"])
+def test_pickles(release):
     names = ("instance", "result", "schedule")
-    instance, result, schedule = (pickle.loads((V1 / f"{n}.pickle").read_bytes()) for n in names)
+    stored = [(release / f"{name}.pickle").read_bytes() for name in names]
+    instance, result, schedule = map(pickle.loads, stored)
     assert instance.times.tolist() == [[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]]
     assert (result.jobs, result.trace[-1].makespan) == (["D", "C", "A", "B"], 34)
     assert "34 (proven optimal)" in str(result)
     assert result.to_dict()["instance"] == "tiny"
+    assert isinstance(schedule, igdoe.Schedule)
     assert schedule.idle_time.tolist() == [5, 12, 24]
     assert not any(a.flags.writeable for a in (instance.times, result.instance.times, schedule.end))
 

@@ -1,10 +1,12 @@
 """Runs untrusted destruction operators, scores them with CoEval, and evolves ensembles.
 
-The names in `__all__` are the public interface; the modules behind them are private.
+To learn the method, read `sandbox.reference`. The names in `__all__` are the public interface. The
+other modules are there to be read too, but they are private and may change.
 """
 
+from sandbox import reference
 from sandbox.box import Sandbox
 from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, SandboxError
 from sandbox.scores import Score
 
-__all__ = ["Code", "Fault", "InvalidOperatorError", "Sandbox", "SandboxError", "Score"]
+__all__ = ["Code", "Fault", "InvalidOperatorError", "Sandbox", "SandboxError", "Score", "reference"]

@@ -1,18 +1,23 @@
-"""`Sandbox`: the warm pool, as programs use it."""
+"""`Sandbox`: how a program checks, scores and runs operators that it does not trust.
+
+It keeps a pool of worker processes ready, so that each call starts at once.
+"""
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
 from collections.abc import Callable
 from concurrent.futures import wait
+from dataclasses import replace
 from typing import Self
 
 import igdoe
+from igdoe.algorithms import checked_options
 from igdoe.arguments import checked_seed, require_amount, require_count
 from igdoe.parallel.processes import cores
 from igdoe.reading.instance_sets import Source, Sources, as_instances
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.limits import Limits, limits_or
-from sandbox.coeval import CoEval, Plan, Store, check_search_options
+from sandbox.coeval import CoEval, Plan, Record
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (
     HALT,
@@ -24,6 +29,7 @@ from sandbox.isolation.messages import (
     as_codes,
     function_of,
 )
+from sandbox.isolation.replies import Outcome
 from sandbox.scores import Score
 
 ALGORITHMS = ("ig-doe", "tuned")
@@ -76,19 +82,19 @@ class Sandbox:
 
     def _coeval(
         self,
-        store: Store | None = None,
+        finished: dict[str, Record] | None = None,
         target: str = "destroy",
         progress: bool = False,
         cancelled: Callable[[], bool] = lambda: False,
     ) -> CoEval:
-        return CoEval(self._dispatcher, store, target, progress, cancelled)
+        return CoEval(self._dispatcher, finished, target, progress, cancelled)
 
     def check(self, operator: Codes, *, target: str = "destroy") -> Score:
         """Try one operator alone on a few small instances. `target` may be "local-search"."""
         codes = as_codes(operator)
         if len(codes) != 1:
             raise igdoe.InputError(f"check takes one operator, not {len(codes)}")
-        return self._coeval(target=function_of(target)).check(codes)[0]
+        return self._coeval(target=function_of(target)).try_alone(codes)[0]
 
     def evaluate(
         self,
@@ -148,7 +154,7 @@ class Sandbox:
             raise igdoe.InputError("a local search is one file, and runs with ig-doe's loop")
         if algorithm not in ALGORITHMS:
             raise igdoe.InputError(f"{algorithm!r} takes no operators; choose ig-doe or tuned")
-        check_search_options(threshold, temperature_factor)
+        checked_options(algorithm, threshold=threshold, temperature_factor=temperature_factor)
         problem = instance if isinstance(instance, igdoe.Instance) else igdoe.load(instance)
         seed = checked_seed(seed)
         task = Task(
@@ -164,6 +170,10 @@ class Sandbox:
             clock=clock,
             wants_trace=True,
         )
+        return _as_result(self._run_until_interrupted(task), task, problem)
+
+    def _run_until_interrupted(self, task: Task) -> Outcome:
+        """Ctrl-C asks the run to end with its best schedule. A second Ctrl-C kills it."""
         order: bytes | None = None
         future = self._dispatcher.submit(task, lambda: order)
         try:
@@ -172,28 +182,30 @@ class Sandbox:
             except KeyboardInterrupt:
                 order = HALT
             outcome = future.result()
+            if order == HALT:
+                return replace(outcome, stop_reason="interrupted")
+            # The worker ran untrusted code, so its word that a schedule is optimal does not count.
+            is_believed = outcome.stop_reason in ("time limit", "iteration limit")
+            return outcome if is_believed else replace(outcome, stop_reason="finished")
         finally:
-            interrupted, order = order == HALT, KILL
-        if outcome.fault:
-            raise InvalidOperatorError(outcome.fault)
+            order = KILL
 
-        bound = igdoe.lower_bound(problem)
-        # A claim of optimality counts only if it can be verified here.
-        limited = outcome.stop_reason in ("time limit", "iteration limit")
-        reason = outcome.stop_reason if limited else "finished"
-        reason = "interrupted" if interrupted else reason
-        return igdoe.Result(
-            outcome.sequence,
-            outcome.makespan,
-            bound,
-            "optimal" if outcome.makespan <= bound else reason,
-            algorithm,
-            outcome.iterations,
-            outcome.runtime,
-            seed,
-            tuple(
-                igdoe.OperatorCount(c.name, *n) for c, n in zip(codes, outcome.counts, strict=True)
-            ),
-            tuple(outcome.trace),
-            problem,
-        )
+
+def _as_result(outcome: Outcome, task: Task, instance: igdoe.Instance) -> igdoe.Result:
+    if outcome.fault:
+        raise InvalidOperatorError(outcome.fault)
+    bound = igdoe.lower_bound(instance)
+    counts = zip(task.codes, outcome.counts, strict=True)
+    return igdoe.Result(
+        outcome.sequence,
+        outcome.makespan,
+        bound,
+        "optimal" if outcome.makespan <= bound else outcome.stop_reason,
+        task.algorithm,
+        outcome.iterations,
+        outcome.runtime,
+        task.seed,
+        tuple(igdoe.OperatorCount(code.name, *count) for code, count in counts),
+        tuple(outcome.trace),
+        instance,
+    )

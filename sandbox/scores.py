@@ -1,4 +1,8 @@
-"""Scores with their standard errors, and paired comparisons between them."""
+"""What CoEval returns: scores with their standard errors, and paired comparisons between them.
+
+Runs are random, so two scores can differ by luck. A comparison is paired if it subtracts runs with
+the same instance and seed. That removes the differences between instances from the noise.
+"""
 
 import math
 from dataclasses import asdict, dataclass, field
@@ -11,14 +15,14 @@ from sandbox.isolation.messages import Fault
 
 
 class Measurement(NamedTuple):
-    """One run of a score. `rpd` is in per cent; `calls` are the candidate's own."""
+    """One run. `rpd` is its deviation in per cent, and `calls` counts those of the candidate."""
 
     instance: str
     seed: int
     makespan: float
     rpd: float
     calls: int
-    seconds: float | None  # of CPU time; a version 1 journal has none
+    seconds: float | None  # This is CPU time. A journal of version 1 does not have it.
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,10 @@ class Score:
 
     @property
     def standard_error(self) -> float | None:
-        """Of `arpd`, from the spread between seeds on each instance. None with under two runs.
+        """How far `arpd` is likely to move with other seeds. It needs at least two runs.
 
-        With one seed it comes from the spread between instances, and so is too large.
+        It comes from the spread between the seeds on each instance. With one seed it comes from
+        the spread between the instances, and so is too large.
         """
         if len(self.runs) < 2:
             return None
@@ -86,11 +91,15 @@ class Gain(NamedTuple):
 
     @property
     def is_real(self) -> bool:
+        """Whether the whole interval lies above zero."""
         return self.mean > self.margin
 
     @property
     def verdict(self) -> str:
-        return "better" if self.is_real else "worse" if -self.mean > self.margin else "within noise"
+        """One of "better", "worse" and "within noise"."""
+        if self.is_real:
+            return "better"
+        return "worse" if -self.mean > self.margin else "within noise"
 
     def __str__(self) -> str:
         return f"{self.mean:z.3f} ± {self.margin:.3f}" if self.pairs > 1 else f"{self.mean:z.3f}"
@@ -98,7 +107,9 @@ class Gain(NamedTuple):
 
 def gain(score: Score, over: Score) -> Gain:
     """How much lower `score` is, on the instances and seeds that both have run."""
-    differences = [b.rpd - a.rpd for a, b in zip(score.runs, over.runs, strict=False)]
+    differences = [
+        theirs.rpd - ours.rpd for ours, theirs in zip(score.runs, over.runs, strict=False)
+    ]
     pairs, margin = len(differences), math.inf
     if pairs > 1:
         margin = student_95(pairs - 1) * float(np.std(differences, ddof=1)) / math.sqrt(pairs)
@@ -106,6 +117,7 @@ def gain(score: Score, over: Score) -> Gain:
 
 
 def with_error(score: Score) -> str:
+    """The ARPD and its standard error, as text."""
     error = score.standard_error
     return f"{score.arpd:z.3f}" + ("" if error is None else f" (s.e. {error:.3f})")
 
@@ -114,7 +126,8 @@ def with_error(score: Score) -> str:
 def student_95(freedom: int) -> float:
     """The two-sided 95 % point of Student's t, without SciPy.
 
-    With t = sqrt(freedom) * tan(a), the angle a has a density in cos(a) ** (freedom - 1).
+    Write t as sqrt(freedom) * tan(a). The density of the angle a is then proportional to
+    cos(a) ** (freedom - 1), on a finite range. So a sum over a fine grid finds the 95 % point.
     """
     angles = np.linspace(0, math.pi / 2, 20_001)
     density = np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)

@@ -50,10 +50,10 @@ def role(body):
     marks = {
         "Summarise this": "summary",
         "Merge them": "long",
+        "Write an offspring": "crossover",
         "This version did worse": "short",
         "scored alike. They": "short",
         "This code was refused": "repair",
-        "Write an offspring": "crossover",
         "Write a mutation": "mutation",
     }
     return next((name for mark, name in marks.items() if mark in prompt(body)), "initial")

@@ -77,7 +77,7 @@ def no_figure_stays_open():
 @pytest.fixture
 def no_plot(monkeypatch):
     """Drawing after every batch would take most of a tiny run's time."""
-    from sandbox.evolution import folder
+    from sandbox.runs import folder
 
     monkeypatch.setattr(folder, "draw", lambda _: folder.MARK.encode())
 

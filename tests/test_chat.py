@@ -6,9 +6,9 @@ from email.utils import formatdate
 import pytest
 from chat_server import chat_server, completion
 
-from sandbox.llm.client import ChatClient, ChatError
-from sandbox.llm.completions import Lost
+from sandbox.llm.client import ChatClient
 from sandbox.llm.extraction import extract_code, without_thinking
+from sandbox.llm.model import ChatError, Lost, Prompt
 
 KEY = "sk-test-0123456789"
 CODE = "def destroy(sequence, times, rng):\n    return sequence[:2]\n"
@@ -31,7 +31,9 @@ def ask(*answers, model="m", key=KEY, **options):
     with chat_server(answer) as server:
         client = ChatClient(server.url, model, key, retries=2, **options)
         try:
-            reply = client.complete([{"role": "user", "content": "hello"}], 1.0, waits)
+            reply = client.complete(
+                Prompt("key", [{"role": "user", "content": "hello"}], 1.0), waits
+            )
         except ChatError as error:
             reply = error
     return reply, server, waits
@@ -195,7 +197,7 @@ def test_a_cap_that_does_not_fit_is_dropped_for_that_request_alone(complaint):
     with chat_server(answer) as server:
         client = ChatClient(server.url, "m", max_reply_tokens=4000)
         for messages in ([{"role": "user", "content": "long"}], []):
-            assert client.complete(messages, 1, Waits()).text == "hi"
+            assert client.complete(Prompt("key", messages, 1), Waits()).text == "hi"
     assert [body.get("max_tokens") for body in server.bodies] == [4000, None, 4000]
 
 
@@ -231,7 +233,7 @@ def test_loopback_goes_direct(monkeypatch, variable, host):
             monkeypatch.delenv(name, raising=False)
         monkeypatch.setenv(variable, proxy.url.removesuffix("/v1"))
         client = ChatClient(server.url.replace("127.0.0.1", host), "m", KEY, retries=0)
-        assert client.complete([], 1, Waits()).text == "direct"
+        assert client.complete(Prompt("key", [], 1), Waits()).text == "direct"
 
 
 def stream(chunk, count, pause, ending=b""):
@@ -264,7 +266,7 @@ def test_no_server():
         reserved.bind(("127.0.0.1", 0))
         client = ChatClient(f"http://127.0.0.1:{reserved.getsockname()[1]}", "m")
         with pytest.raises(ChatError, match="no connection"):
-            client.complete([], 1, Waits())
+            client.complete(Prompt("key", [], 1), Waits())
 
 
 @pytest.mark.parametrize(

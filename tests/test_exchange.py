@@ -11,6 +11,7 @@ from run_folders import TINY, by_key, ensemble
 from igdoe import InputError
 from sandbox.llm import exchange
 from sandbox.llm.exchange import Exchange
+from sandbox.llm.model import Prompt
 
 MESSAGES = [{"role": "system", "content": "Be brief."}, {"role": "user", "content": "Why?"}]
 
@@ -61,7 +62,7 @@ def ask(tmp_path, monkeypatch):
 
         if write:
             threading.Thread(target=answer, daemon=True).start()
-        return Exchange(tmp_path, run).complete(key, MESSAGES, threading.Event()).text
+        return Exchange(tmp_path, run).complete(Prompt(key, MESSAGES, 1), threading.Event()).text
 
     return run
 

@@ -15,7 +15,7 @@ import igdoe
 import sandbox
 from igdoe.algorithms import ALGORITHMS
 
-PUBLIC = {name: getattr(package, name) for package in (igdoe, sandbox) for name in package.__all__}
+PUBLIC = [(package, name) for package in (igdoe, sandbox) for name in package.__all__]
 PROGRAM = """
 import numpy as np
 import igdoe
@@ -33,10 +33,10 @@ igdoe.plot_gantt(shop)  # wrong
 """
 
 
-@pytest.mark.parametrize("name", PUBLIC)
-def test_a_public_name_is_documented_and_its_examples_hold(name, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("package", "name"), PUBLIC)
+def test_a_public_name_is_documented_and_its_examples_hold(package, name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    public = PUBLIC[name]
+    public = getattr(package, name)
     members = {n: m for n, m in vars(public).items() if not n.startswith("_")}
     methods = [m for m in members.values() if inspect.isfunction(m) or isinstance(m, property)]
     for item in [public, *methods]:

@@ -9,7 +9,7 @@ from scipy import stats
 
 from sandbox import Fault, Score
 from sandbox.evolution.racing import most_entries, race
-from sandbox.evolution.stages import Individual, select_top
+from sandbox.evolution.state import Candidate, Scored, select_top
 from sandbox.scores import Measurement, gain, student_95
 
 
@@ -77,8 +77,8 @@ def test_a_race_goes_on_while_it_is_close_and_drops_a_late_fault():
 def test_a_kind_first_seed_does_not_lift_those_that_a_race_dropped():
     table = np.add.outer(np.arange(6) / 10, [[0, 0], [5, 5]])
     scores = race(lambda chosen, runs: [score_of(table[k, :runs]) for k in chosen], 6, 2)
-    pool = [(Individual(str(k), str(k), "file"), score) for k, score in enumerate(scores)]
-    assert [individual.name for individual, _ in select_top(pool, 3)] == ["0", "1", "2"]
+    pool = [Scored(Candidate(str(k), str(k), "file"), score) for k, score in enumerate(scores)]
+    assert [candidate.name for candidate, _ in select_top(pool, 3)] == ["0", "1", "2"]
 
 
 def test_evaluate_gives_errors_and_paired_differences(scoe_cli, box, tmp_path):

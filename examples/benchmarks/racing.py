@@ -10,14 +10,15 @@ that are drawn from the table, whose means stand for the truth.
 import json
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 
 import igdoe
-from sandbox import Code, Sandbox, Score
+from sandbox import Sandbox, Score
+from sandbox.evolution.evaluator import Evaluator
+from sandbox.evolution.scoe import scoe
 from sandbox.evolution.settings import PRESETS
-from sandbox.evolution.stages import Scoe, from_files
+from sandbox.evolution.state import Candidate, Evolution
 from sandbox.scores import Measurement
 
 QUICK, SEEDS, TRIALS = PRESETS["quick"], 4, 2000
@@ -50,10 +51,11 @@ def play(table, settings):
             scores.append(Score(code.name, sum(rpd) / len(rpd), runs=runs))
         return scores
 
-    scoe = Scoe(settings, TRAINING, coeval, SimpleNamespace(candidates={}, scores={}))
-    scoe.run(lambda stage: scoe.screen(stage, from_files(stage, [Code(n, n) for n in table])))
+    evolution = Evolution(settings, TRAINING)
+    candidates = [Candidate(name, name, "file") for name in table]
+    list(scoe(evolution, Evaluator(evolution, coeval, {}, {}), candidates))
     truth = {name: np.mean(rpd) for name, rpd in table.items()}
-    return truth[scoe.ensemble[0].name] - min(truth.values()), len(paid)
+    return truth[evolution.ensemble[0].name] - min(truth.values()), len(paid)
 
 
 if __name__ == "__main__":

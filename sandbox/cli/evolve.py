@@ -1,4 +1,4 @@
-"""`scoe evolve` and `scoe select`."""
+"""The commands `scoe evolve` and `scoe select`, which run Algorithm 2 in a folder."""
 
 import argparse
 import json
@@ -15,10 +15,6 @@ from igdoe import InputError
 from igdoe.arguments import require_amount, require_count
 from igdoe.cli.command import Commands, add_command, keep_abbreviations, positive
 from sandbox.cli.common import add_sandbox_options, open_sandbox
-from sandbox.evolution.campaign import Campaign, Model
-from sandbox.evolution.conversation import Spending
-from sandbox.evolution.forecast import forecast
-from sandbox.evolution.journal import version_of
 from sandbox.evolution.settings import (
     APPEND_RULES,
     PRESETS,
@@ -27,10 +23,14 @@ from sandbox.evolution.settings import (
     Settings,
     preset,
 )
-from sandbox.isolation.messages import TARGETS, as_codes
+from sandbox.isolation.messages import TARGETS, Code, as_codes
 from sandbox.llm.client import OPENAI_URL, ChatClient
+from sandbox.llm.conversation import Spending
 from sandbox.llm.exchange import Exchange
 from sandbox.llm.templates import FOLDER, read_overrides
+from sandbox.runs.forecast import forecast
+from sandbox.runs.journal import version_of
+from sandbox.runs.run import ModelSetup, Run, require_room
 
 _KEY_VARIABLE = "OPENAI_API_KEY"
 
@@ -105,7 +105,8 @@ def _add_run_options(parser: argparse.ArgumentParser, llm: bool) -> None:
     add_sandbox_options(parser)
 
 
-def _campaign(arguments: argparse.Namespace) -> Campaign:
+def _settings(arguments: argparse.Namespace) -> tuple[Settings, list[Code]]:
+    """The preset with the user's changes, and the ensemble to start from."""
     given = {option.name: getattr(arguments, option.name, None) for option in fields(Settings)}
     changes = {name: value for name, value in given.items() if value is not None}
     version = version_of(arguments.out)
@@ -116,7 +117,9 @@ def _campaign(arguments: argparse.Namespace) -> Campaign:
             f"--{newer[0].replace('_', '-')}; leave that out, or choose another --out"
         )
     ensemble = as_codes(arguments.ensemble) if arguments.ensemble else []
-    return Campaign(preset(arguments.preset, version).changed(**changes), arguments.out, ensemble)
+    settings = preset(arguments.preset, version).changed(**changes)
+    require_room(settings, ensemble)
+    return settings, ensemble
 
 
 @contextmanager
@@ -133,32 +136,38 @@ def _stopping_on_sigterm() -> Iterator[None]:
 
 
 def _select(arguments: argparse.Namespace) -> int:
-    campaign, codes = _campaign(arguments), as_codes(arguments.candidates)
+    settings, given = _settings(arguments)
+    codes = as_codes(arguments.candidates)
     if arguments.dry_run:
-        print(forecast(campaign.settings, len(campaign.given), len(codes)))
+        print(forecast(settings, len(given), len(codes)))
         return 0
     with _stopping_on_sigterm(), open_sandbox(arguments) as sandbox:
-        print(campaign.select(sandbox, codes))
-    return 0 if campaign.has_ensemble else 1
+        run = Run(settings, arguments.out, given, sandbox)
+        print(run.select(codes))
+    return 0 if run.evolution.ensemble else 1
 
 
 def _evolve(arguments: argparse.Namespace) -> int:
-    campaign, overrides = _campaign(arguments), read_overrides(arguments.prompts)
+    settings, given = _settings(arguments)
+    prompts = read_overrides(arguments.prompts)
     if arguments.dry_run:
-        print(forecast(campaign.settings, len(campaign.given)))
+        print(forecast(settings, len(given)))
         return 0
-    client: ChatClient | Exchange
-    name, extra = arguments.model or "an unnamed model", _extra(arguments.extra)
+    model: ChatClient | Exchange
+    name = label = arguments.model or "an unnamed model"
+    extra = _extra(arguments.extra)
     if arguments.exchange is None:
-        client = _client(arguments, extra)
+        model = _client(arguments, extra)
     elif arguments.base_url:
         raise InputError("give --exchange or --base-url, not both")
     else:
-        client = Exchange(arguments.exchange, f"{name} {campaign.settings.seed}")
-    model = Model(client, name, extra, overrides, _spending(arguments), arguments.concurrency)
+        model = Exchange(arguments.exchange, f"{name} {settings.seed}")
+        label += ", through the exchange"
+    setup = ModelSetup(model, name, label, extra, prompts, _spending(arguments))
     with _stopping_on_sigterm(), open_sandbox(arguments) as sandbox:
-        print(campaign.evolve(sandbox, model))
-    if campaign.wrote_nothing_valid:
+        run = Run(settings, arguments.out, given, sandbox)
+        print(run.evolve(setup))
+    if run.evolution.wrote_nothing_valid():
         print("scoe: the model wrote no valid candidate; the report says why", file=sys.stderr)
         return 1
     return 0
@@ -187,6 +196,7 @@ def _client(arguments: argparse.Namespace, extra: dict[str, object]) -> ChatClie
         arguments.max_reply_tokens,
         arguments.reply_timeout,
         retries,
+        arguments.concurrency,
     )
 
 

@@ -1,4 +1,4 @@
-"""`scoe check`, `scoe evaluate`, `scoe solve` and `scoe names`."""
+"""The commands for single operators: `scoe check`, `evaluate`, `solve` and `names`."""
 
 import argparse
 import json
@@ -108,6 +108,7 @@ def _evaluate(arguments: argparse.Namespace) -> int:
 
 
 def _behind(score: Score, best: Score) -> dict[str, float | None] | None:
+    """How far the score is behind the best one, with half the width of the 95 % interval."""
     if not score or score is best:
         return None
     mean, margin, pairs = gain(best, over=score)

@@ -1,4 +1,4 @@
-"""`scoe serve`."""
+"""The command `scoe serve`, which offers the sandbox over HTTP on this machine."""
 
 import argparse
 import os

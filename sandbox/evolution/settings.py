@@ -1,4 +1,4 @@
-"""The parameters of SCOE, and the presets."""
+"""The parameters of SCOE (the paper's section V-A and appendix E), and the presets."""
 
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -6,24 +6,28 @@ from typing import Any
 from igdoe import InputError
 from igdoe.arguments import require_amount, require_count
 from igdoe.search.limits import Limits
-from sandbox.evolution.journal import VERSION
 from sandbox.isolation.messages import function_of
 
+# The version of the journal's format. A run keeps the rules and prompts of its version to its end.
+VERSION = 2
+
+# SCOE itself, the three ablations of section V-D, and ReEvo, which evolves a single function.
 VARIANTS = ("scoe", "no-stages", "no-state", "no-coeval", "reevo")
-# When a stage's winner joins: if it scores better than the last (Algorithm 2, line 9), if its
-# gain on fresh seeds is real, or regardless.
+# A stage's winner joins the ensemble if it scores better than the last winner (Algorithm 2,
+# line 9), or if its gain on fresh seeds is beyond noise, or in any case.
 APPEND_RULES = ("better", "confirmed", "always")
 LIMITS = ("ms_per_nm", "time_limit", "max_iterations")
 
 
 def _option(default: Any, kind: type, meaning: str, least: int = 1, llm: bool = False) -> Any:
+    """A numeric field that is also an option of the commands. With `llm`, only `evolve` has it."""
     metadata = {"type": kind, "help": meaning, "least": least, "llm": llm}
     return field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The defaults are the paper's. Each field with metadata is an option of the commands."""
+    """Everything that decides a run's path. The defaults are the paper's."""
 
     instances: tuple[str, ...] = ("vrf-train",)
     per_group: int | None = _option(None, int, "of a set, the first few of each size")
@@ -49,7 +53,7 @@ class Settings:
     append: str = "better"
     race: bool = False
     repair: bool = False
-    version: int = VERSION  # of the journal. Version 1 has its own prompts, and no check
+    version: int = VERSION
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -59,33 +63,22 @@ class Settings:
                     require_count(flag, value, option.metadata["least"])
                 else:
                     require_amount(flag, value)
-        self.limits()
+        self.limits()  # This raises an error if the budget cannot be used.
         if self.target != "destroy" and self.variant != "reevo":
             raise InputError("a local search has no ensemble: evolve it with --variant reevo")
 
     def limits(self) -> Limits:
+        """The budget of each run of the solver."""
         return Limits(self.ms_per_nm, self.time_limit, self.max_iterations)
 
     @property
-    def stages(self) -> int:
+    def largest_ensemble(self) -> int:
+        """K_max of Algorithm 2, counted in candidates. Two variants have a single stage."""
         return 1 if self.variant in ("no-stages", "reevo") else self.max_operators
 
     @property
-    def switches(self) -> bool:
-        """Whether the result has several operators for the search to switch between."""
-        return self.variant != "reevo"
-
-    def first_seed(self, level: int, stage: int) -> int:
-        """Each level has seeds of its own, so that luck does not carry over.
-
-        Those of the second are the same in every stage, so that line 9 compares like with like.
-        The third level is the check, whose seeds no earlier stage has seen either.
-        """
-        check = self.sample_runs + self.full_runs + (stage - 1) * self.check_runs
-        return self.seed + (0, self.sample_runs, check)[level - 1]
-
-    @property
     def mutants(self) -> int:
+        """How many mutants a generation has."""
         return int(self.population * self.mutation_rate)
 
     @property
@@ -94,7 +87,7 @@ class Settings:
         return function_of(self.target)
 
     def changed(self, **changes: Any) -> "Settings":
-        """A budget that is given replaces the preset's whole budget."""
+        """A copy with these changes. A new limit of any kind replaces the whole budget."""
         if any(name in changes for name in LIMITS):
             changes = dict.fromkeys(LIMITS) | changes
         return replace(self, **changes)
@@ -135,9 +128,10 @@ PRESETS = {
     ),
     "paper": _FIRST_PRESETS["paper"],
 }
+# The options that a journal of version 1 does not know.
 SINCE_VERSION_2 = ("check_runs", "append", "race", "repair", "ensemble")
 
 
 def preset(name: str, version: int) -> Settings:
-    """As it was when a run with a journal of that version began."""
+    """The preset as it was in the release that wrote journals of this version."""
     return _FIRST_PRESETS[name].changed(version=1) if version == 1 else PRESETS[name]

@@ -1,4 +1,4 @@
-"""A client for the chat completions API of OpenAI and of the servers that copy it."""
+"""A model behind a chat server: OpenAI's chat completions API, or any server that copies it."""
 
 import json
 import random
@@ -17,41 +17,33 @@ from urllib3.exceptions import HTTPError
 from igdoe import InputError
 from igdoe.display.text import printable
 from igdoe.proxies import proxies_for
-from sandbox.llm.completions import (
-    MAX_REPLY_BYTES,
-    Lost,
-    Messages,
-    Reply,
-    as_reply,
-    parse,
-    tokens_of,
-)
+from sandbox.llm.completions import as_reply, parse, tokens_of
+from sandbox.llm.model import MAX_REPLY_BYTES, ChatError, Lost, Prompt, Reply
 from sandbox.llm.triage import Action, triage
 
 OPENAI_URL = "https://api.openai.com/v1"
-_STREAM_OVERHEAD = 32  # a streamed token comes in some hundred bytes of JSON
-_LONGEST_WAIT = 600
-_LONGEST_COMPLAINT = 4000
+_STREAM_OVERHEAD = 32  # A streamed token comes wrapped in about a hundred bytes of JSON.
+_LONGEST_WAIT = 600  # seconds
+_LONGEST_COMPLAINT = 4000  # characters
 
 
-class ChatError(InputError):
-    """No use asking again: a wrong key, model or balance, or a server that keeps failing."""
+class _TemporaryError(Exception):
+    """A failure that may pass. `wait` is the seconds that the server asked for, if it did."""
 
-
-class _PassingError(Exception):
     def __init__(self, cause: str, wait: float | None = None) -> None:
         super().__init__(cause)
         self.wait = wait
 
 
 @dataclass
-class _Request:
+class _Attempts:
     """What the attempts at one reply have changed, and the tokens that the failed ones cost."""
 
     amendments: dict[str, object] = field(default_factory=dict)
     wasted: list[tuple[int, int]] = field(default_factory=list)
 
     def billed(self, reply: Reply) -> Reply:
+        """The reply, with the tokens of the failed attempts added to its own."""
         counts = [(reply.prompt_tokens, reply.completion_tokens), *self.wasted]
         prompt, completion = map(sum, zip(*counts, strict=True))
         return replace(reply, prompt_tokens=prompt, completion_tokens=completion)
@@ -59,15 +51,25 @@ class _Request:
 
 @dataclass
 class ChatClient:
+    """Asks one model on one server, and retries or amends a request as `triage` says.
+
+    Attributes:
+        extra: more fields for each request. A value of None removes a field.
+        deadline: the seconds that one whole reply may take.
+        retries, backoff: how often a temporary failure is retried, and the first wait in seconds.
+        concurrency: how many requests may be under way at once.
+    """
+
     base_url: str
     model: str
     key: str = field(default="", repr=False)
     extra: Mapping[str, object] = field(default_factory=dict)
     max_reply_tokens: int | None = None
-    deadline: float = 900.0  # seconds for one whole reply
+    deadline: float = 900.0
     retries: int = 6
+    concurrency: int = 4
     backoff: float = 1.0
-    # What the server's complaints have taught us; None removes a field.
+    # What the server's complaints have taught us about all later requests.
     _amendments: dict[str, object] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
@@ -84,24 +86,28 @@ class ChatClient:
         path = parts.path.rstrip("/").removesuffix("/chat/completions") + "/chat/completions"
         self._url = parts._replace(path=path).geturl()
 
-    def complete(self, messages: Messages, temperature: float, abort: threading.Event) -> Reply:
-        """One reply. Passing failures are retried, until `abort` is set."""
-        failures, request = 0, _Request()
+    def begin_batch(self, prompts: int) -> int:
+        return self.concurrency
+
+    def complete(self, prompt: Prompt, abort: threading.Event) -> Reply:
+        """One reply. Temporary failures are retried, until `abort` is set."""
+        failures = 0
+        attempts = _Attempts()
         while True:
             body = {
                 "model": self.model,
-                "messages": messages,
-                "temperature": temperature,
+                "messages": prompt.messages,
+                "temperature": prompt.temperature,
                 "max_tokens": self.max_reply_tokens,
                 **self.extra,
                 **self._amendments,
-                **request.amendments,
+                **attempts.amendments,
             }
             body = {name: value for name, value in body.items() if value is not None}
             try:
-                if (reply := self._ask(body, request)) is not None:
+                if (reply := self._ask(body, attempts)) is not None:
                     return reply
-            except _PassingError as error:
+            except _TemporaryError as error:
                 wait = self.backoff * 2**failures * random.SystemRandom().uniform(0.75, 1.25)
                 wait = min(wait, 60) if error.wait is None else error.wait
                 failures += 1
@@ -110,45 +116,48 @@ class ChatClient:
                 if failures > self.retries or abort.wait(wait):
                     raise ChatError(f"{self._host} failed {failures} times: {error}") from None
 
-    def _ask(self, body: dict[str, object], request: _Request) -> Reply | None:
-        """None if the server complained of a field that has now been amended."""
+    def _ask(self, body: dict[str, object], attempts: _Attempts) -> Reply | None:
+        """Send one request. Return None if it must be sent again with amended fields."""
         response, content = self._post(body)
         prompt_guess = len(json.dumps(body["messages"])) // 4
         if len(content) > _most_bytes(body):
             note = f"the reply was longer than {_most_bytes(body)} bytes"
-            return request.billed(Reply("", prompt_guess, MAX_REPLY_BYTES // 4, True, note))
+            return attempts.billed(Reply("", prompt_guess, MAX_REPLY_BYTES // 4, True, note))
         text, status = content.decode(errors="replace"), response.status_code
         answer = parse(text)
         if status == 200 and (reply := as_reply(answer, prompt_guess)):
             note = printable(self._redact(reply.note))
-            return request.billed(replace(reply, text=self._redact(reply.text), note=note))
-        request.wasted.append(tokens_of(answer) or (0, 0))
+            return attempts.billed(replace(reply, text=self._redact(reply.text), note=note))
+        attempts.wasted.append(tokens_of(answer) or (0, 0))
 
         wait = _retry_after(response.headers)
-        is_qwen = "aliyun" in self._host + text or self.model.lower().startswith("qwen")
-        marks = [
-            mark
-            for mark, holds in [("[retry-after]", wait is not None), ("[qwen]", is_qwen)]
-            if holds
-        ]
-        # At 200, the rest of the body may be the model's own words.
-        error = text if status != 200 else isinstance(answer, dict) and answer.get("error")
-        complaint = " ".join([str(error)[:_LONGEST_COMPLAINT].lower(), *marks])
+        complaint = text
+        if status == 200:  # Only the error counts here, since the rest may be the model's words.
+            complaint = str(isinstance(answer, dict) and answer.get("error"))
+        complaint = complaint[:_LONGEST_COMPLAINT].lower()
+        if wait is not None:
+            complaint += " [retry-after]"
+        if "aliyun" in self._host + text or self.model.lower().startswith("qwen"):
+            complaint += " [qwen]"
         rule, change = triage(status, complaint, body)
-        said = f"HTTP {status}: {printable(self._redact(_complaint(answer, text)))[:300].strip()}"
+        said = (
+            f"HTTP {status}: {printable(self._redact(_error_message(answer, text)))[:300].strip()}"
+        )
         match rule.action:
             case Action.RETRY:
-                raise _PassingError(said, wait)
+                raise _TemporaryError(said, wait)
             case Action.STOP:
                 raise ChatError(f"{rule.cause} at {self._host} ({said})")
             case Action.LOSE:
-                return request.billed(Lost("", 0, 0, note=f"{rule.cause} ({said})"))
+                return attempts.billed(Lost("", 0, 0, note=f"{rule.cause} ({said})"))
             case Action.AMEND:
                 self._amendments |= change
-        request.amendments |= change
+        attempts.amendments |= change
         return None
 
     def _post(self, body: dict[str, Any]) -> tuple[requests.Response, bytes]:
+        """The response and its body, which is read no further than the size limit."""
+
         def authorise(request: requests.PreparedRequest) -> requests.PreparedRequest:
             request.headers["Authorization"] = f"Bearer {self.key}"
             return request
@@ -164,7 +173,7 @@ class ChatClient:
                 allow_redirects=False,
                 proxies=proxies_for(self._url),
             ) as response:
-                # `timeout` is per read, and a trickle of blank lines would defeat it.
+                # `timeout` applies to each read, so a trickle of blank lines would never end.
                 alarm = threading.Timer(end - time.monotonic(), _hang_up, [response])
                 alarm.daemon = True
                 alarm.start()
@@ -177,18 +186,19 @@ class ChatClient:
                     alarm.cancel()
         except (requests.RequestException, HTTPError) as error:
             if time.monotonic() < end:
-                raise _PassingError(f"no connection ({type(error).__name__})") from None
+                raise _TemporaryError(f"no connection ({type(error).__name__})") from None
         if time.monotonic() >= end:
-            raise _PassingError(f"no whole reply within {self.deadline:g} s")
+            raise _TemporaryError(f"no whole reply within {self.deadline:g} s")
         return response, bytes(content)
 
     def _redact(self, text: str) -> str:
+        """The text without the API key, which some servers echo."""
         text = text.encode(errors="replace").decode()  # JSON can carry lone surrogates
         # Local servers take placeholders such as "none", which are words and no secret.
         return text.replace(self.key, "[key]") if len(self.key) >= 8 else text
 
 
-def _complaint(answer: object, text: str) -> str:
+def _error_message(answer: object, text: str) -> str:
     error = answer.get("error", answer) if isinstance(answer, dict) else text
     return str(error.get("message") or error) if isinstance(error, dict) else str(error)
 
@@ -203,6 +213,7 @@ def _hang_up(response: requests.Response) -> None:
 
 
 def _retry_after(headers: Mapping[str, str]) -> float | None:
+    """The wait that the headers ask for, in seconds. They may give a duration or a date."""
     for name, per_second in (("retry-after-ms", 1000), ("retry-after", 1)):
         with suppress(KeyError, ValueError):
             return max(0.0, float(headers[name]) / per_second)

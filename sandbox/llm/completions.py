@@ -1,30 +1,17 @@
-"""Reading the body of a chat completion, whole or streamed."""
+"""Reading a chat server's answer, which is called a completion. It may be whole or streamed.
+
+Servers differ in details and may send anything, so no field is taken for granted.
+"""
 
 import json
-from dataclasses import dataclass
 from typing import Any
 
+from sandbox.llm.model import Reply
 from sandbox.llm.triage import FAILED_FINISHES, FINISH_NOTES
 
-Messages = list[dict[str, str]]
-MAX_REPLY_BYTES = 2 * 2**20
 
-
-@dataclass(frozen=True)
-class Reply:
-    text: str
-    prompt_tokens: int
-    completion_tokens: int  # thinking included
-    estimated: bool = False  # the server did not count the tokens
-    note: str = ""  # why the text is empty or cut off
-
-
-class Lost(Reply):
-    """The server would not take this one prompt. It cost nothing."""
-
-
-def parse(body: str) -> Any:  # whatever JSON the server sent
-    """None if it is not JSON. Server-sent events are joined into one completion."""
+def parse(body: str) -> Any:
+    """The JSON in the body, or None. The events of a stream are joined into one completion."""
     try:
         events = [line[5:].strip() for line in body.split("\n") if line.startswith("data:")]
         return _joined(events) if events else json.loads(body)
@@ -33,9 +20,10 @@ def parse(body: str) -> Any:  # whatever JSON the server sent
 
 
 def _joined(events: list[str]) -> dict[str, object]:
+    """Each event adds a piece, called a delta, to the fields of the message."""
     parts: dict[str, list[str]] = {}
     usage = None
-    finish = "stop" if "[DONE]" in events else "error"  # else it broke off
+    finish = "stop" if "[DONE]" in events else "error"  # Without that mark, the stream broke off.
     for chunk in (json.loads(event) for event in events if event not in ("", "[DONE]")):
         if chunk.get("error"):
             return {"error": chunk["error"]}
@@ -49,7 +37,10 @@ def _joined(events: list[str]) -> dict[str, object]:
 
 
 def as_reply(answer: Any, prompt_guess: int) -> Reply | None:
-    """None unless it is a completion that the model finished, or was stopped in."""
+    """The reply in a completion. It is None if the answer is no completion, or the server failed.
+
+    `prompt_guess` stands in for the prompt's tokens if the server does not count them.
+    """
     try:
         choice = answer["choices"][0]
         message, finish = choice.get("message"), choice.get("finish_reason")
@@ -61,21 +52,23 @@ def as_reply(answer: Any, prompt_guess: int) -> Reply | None:
         if isinstance(text, list):
             text = "".join(part.get("text", "") for part in text)
         thinking = message.get("reasoning_content") or message.get("reasoning") or ""
-        thinking = thinking if isinstance(thinking, str) else ""
-        counts, guess = tokens_of(answer), (prompt_guess, len(text + thinking) // 4)
+        if not isinstance(thinking, str):
+            thinking = ""
+        counts = tokens_of(answer)
+        tokens = counts or (prompt_guess, len(text + thinking) // 4)
         note = FINISH_NOTES.get(finish, "")
         if message.get("refusal") and not text.strip():
             note = f"the model refused: {message['refusal'][:100]}"
-        # Some servers leave the answer in the thinking; but thinking that broke off is no answer.
-        return Reply(
-            text if text.strip() or note else thinking, *(counts or guess), not counts, note
-        )
+        # Some servers leave the answer in the thinking. But thinking that broke off is no answer.
+        if not text.strip() and not note:
+            text = thinking
+        return Reply(text, *tokens, estimated=counts is None, note=note)
     except (LookupError, TypeError, AttributeError):
         return None
 
 
 def tokens_of(answer: Any) -> tuple[int, int] | None:
-    """Of the prompt and of the reply. Gemini counts thinking only in the total."""
+    """The tokens of the prompt and of the reply. Gemini counts thinking only in the total."""
     usage = answer.get("usage") if isinstance(answer, dict) else None
     if not isinstance(usage, dict):
         return None

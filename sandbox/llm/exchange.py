@@ -1,4 +1,4 @@
-"""Any model, with no key: prompts go out as files, and replies come back as files."""
+"""The exchange: any model, with no key. Prompts go out as files, and replies come back as files."""
 
 import hashlib
 import json
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from igdoe import InputError
 from igdoe.files import decode, read_bytes, write_atomically
-from sandbox.llm.completions import MAX_REPLY_BYTES, Messages, Reply
+from sandbox.llm.model import MAX_REPLY_BYTES, Prompt, Reply
 
 _POLL_SECONDS = 0.25
 _QUIET_POLLS = 4  # a reply that has not changed for so long is taken to be whole
@@ -29,39 +29,45 @@ class Exchange:
             raise InputError(f"{folder} is a file; --exchange must be a folder")
         self._folder, self._answered, self._run = folder, folder / "answered", run
 
-    def announce(self, count: int) -> None:
-        waiting = f"{count} prompts wait" if count > 1 else "A prompt waits"
+    def begin_batch(self, prompts: int) -> int:
+        """Tell the user what to do. The whole batch is put into the folder at once."""
+        waiting = f"{prompts} prompts wait" if prompts > 1 else "A prompt waits"
         how = "answer NAME.prompt.txt in NAME.reply.txt"
         print(f"{waiting} in {self._folder}: {how}", file=sys.stderr)
+        return prompts
 
-    def complete(self, key: str, messages: Messages, abort: threading.Event) -> Reply:
+    def complete(self, prompt: Prompt, abort: threading.Event) -> Reply:
         """One reply, however long it takes, unless `abort` is set."""
-        digest = hashlib.sha256(json.dumps([self._run, key, messages]).encode()).hexdigest()[:8]
-        name = re.sub(r"[^A-Za-z0-9]+", "_", key)[:80] + f"_{digest}"
-        prompt, reply = (self._folder / f"{name}.{kind}.txt" for kind in ("prompt", "reply"))
-        text = "\n\n".join(message["content"] for message in messages) + "\n"
+        identity = json.dumps([self._run, prompt.key, prompt.messages])
+        digest = hashlib.sha256(identity.encode()).hexdigest()[:8]
+        name = re.sub(r"[^A-Za-z0-9]+", "_", prompt.key)[:80] + f"_{digest}"
+        prompt_file = self._folder / f"{name}.prompt.txt"
+        reply_file = self._folder / f"{name}.reply.txt"
+        text = "\n\n".join(message["content"] for message in prompt.messages) + "\n"
         self._answered.mkdir(parents=True, exist_ok=True)
-        # It is there already if a crash came between the move and the journal.
-        if not (self._answered / reply.name).exists():
-            write_atomically(prompt, text.encode(errors="replace"))
-            answer = _wait_for(reply, abort)
-            for path in (prompt, reply):
-                with suppress(FileNotFoundError):  # whoever answered may have tidied up
-                    path.replace(self._answered / path.name)
+        if (self._answered / reply_file.name).exists():
+            # An earlier attempt crashed after it moved the files, but before it saved the reply.
+            answer = _read(self._answered / reply_file.name)
         else:
-            answer = _read(self._answered / reply.name)
+            write_atomically(prompt_file, text.encode(errors="replace"))
+            answer = _wait_for(reply_file, abort)
+            for path in (prompt_file, reply_file):
+                with suppress(FileNotFoundError):  # Whoever answered may have tidied up.
+                    path.replace(self._answered / path.name)
         return Reply(answer, len(text) // 4, len(answer) // 4, estimated=True)
 
 
 def _wait_for(path: Path, abort: threading.Event) -> str:
-    seen, quiet = None, 0
+    """The text of the file, once it is there and nothing writes to it any more."""
+    last_seen, quiet_polls = None, 0
     while not abort.wait(_POLL_SECONDS):
         with suppress(FileNotFoundError):
             status = path.stat()
-            now = status.st_size, status.st_mtime_ns
-            seen, quiet = now, quiet + 1 if now == seen else 0
-            # An editor makes the file before there is anything in it.
-            if quiet >= _QUIET_POLLS and not _is_being_written(path) and (text := _read(path)):
+            seen = status.st_size, status.st_mtime_ns
+            quiet_polls = quiet_polls + 1 if seen == last_seen else 0
+            last_seen = seen
+            is_whole = quiet_polls >= _QUIET_POLLS and not _is_being_written(path)
+            if is_whole and (text := _read(path)):  # An editor may make an empty file first.
                 return text
     raise InputError(f"{path} was not written")
 

@@ -1,4 +1,8 @@
-"""Finding the answer, and the code, in an untidy reply."""
+"""Finding the code in a model's reply.
+
+Models are asked for one fenced block of Markdown. They also send their thinking, drafts, examples
+of use, or code with no fence. A reply is paid for, so it is worth some effort to read it.
+"""
 
 import ast
 import re
@@ -6,17 +10,23 @@ import textwrap
 import warnings
 from collections.abc import Iterator
 
-# As in CommonMark; but models also open a fence at the end of a sentence, and indent it freely.
-_OPENING = re.compile(r"[ \t>]*(?:[-*+] |\d+[.)] )?(`{3,}(?=[^`]*$)|~{3,})|[^`]*(`{3,})\w*\s*$")
+# A line that opens a fenced block. Group 1 or group 2 is the fence.
+_OPENING = re.compile(
+    r"[ \t>]*(?:[-*+] |\d+[.)] )?"  # It may be indented, quoted, or an item of a list.
+    r"(`{3,}(?=[^`]*$)|~{3,})"
+    r"|[^`]*(`{3,})\w*\s*$"  # Models also open a fence at the end of a sentence.
+)
 _STARTS_CODE = re.compile(r"^[ \t]*(?:import \w|from [\w.]+ import |def \w|class \w|@\w)", re.M)
 _IMPORT = re.compile(r"^(?:import .*|from \S+ import (?:\([^)]*\)|.*))", re.M)
 _FUTURE = re.compile(r"^from __future__ import .*", re.M)
-_LONGEST = 100_000
-_MOST_BLOCKS, _MOST_STATEMENTS = 10, 100  # a model that rambles must not cost minutes
+# With these limits, a model that rambles does not cost minutes.
+_LONGEST = 100_000  # characters
+_MOST_BLOCKS = 10
+_MOST_STATEMENTS = 100
 
 
 def without_thinking(text: str) -> str:
-    """Some models leave out the opening tag; a reply that is cut off has no closing one."""
+    """The text outside <think> tags. Either tag may be missing."""
     return text.rpartition("</think>")[2].partition("<think>")[0].strip()
 
 
@@ -32,21 +42,27 @@ def extract_code(reply: str, function: str = "destroy") -> str:
     blocks = list(_fenced_blocks(text))
     defining = [k for k, block in enumerate(blocks) if definition.search(block)]
     if not defining:
-        return _unfenced(text) if definition.search(text) or not blocks else blocks[-1] + "\n"
+        if blocks and not definition.search(text):
+            return blocks[-1] + "\n"
+        return _unfenced(text)
     # A later block that does not parse is most likely a sketch, or was cut off.
-    last = next((k for k in reversed(defining) if _parse(blocks[k])), defining[-1])
+    parsing = [k for k in defining if _parse(blocks[k])]
+    last = (parsing or defining)[-1]
     parts = [blocks[last]]
     for block in reversed(blocks[:last][-_MOST_BLOCKS:]):
         if kept := _still_needed(block, "\n".join(parts)):
             parts.insert(0, kept)
-    # These must come first, and may stand in any block.
+    # Python wants imports from __future__ first, and they may stand in any block.
     future = dict.fromkeys(line for part in parts[1:] for line in _FUTURE.findall(part))
     parts[1:] = [_FUTURE.sub("", part).lstrip("\n") for part in parts[1:]]
     return "\n\n".join([*future, *parts]) + "\n"
 
 
 def _still_needed(block: str, later: str) -> str:
-    """Of a draft or an example: imports and what `later` code lacks, but nothing that acts."""
+    """The part of an earlier block that the `later` code needs.
+
+    That is its imports, and the definitions that `later` lacks. Calls and tests are left out.
+    """
     tree, lines = _parse(block), block.split("\n")
     if tree is None:
         return "\n".join(line for line in _IMPORT.findall(block) if _parse(line))
@@ -85,7 +101,7 @@ def _undefined_in(code: str) -> set[str]:
 
 
 def _fenced_blocks(text: str) -> Iterator[str]:
-    """Only the opening character closes a block, as many times or more, and at a line's end."""
+    """The code of each fenced block. A block ends at a line that ends in its opening fence."""
     lines = iter(text.split("\n"))
     for line in lines:
         if one_line := re.fullmatch(r"\s*(`{3,})(?:python)?\s*([^`]+)\1\s*", line):
@@ -99,7 +115,7 @@ def _fenced_blocks(text: str) -> Iterator[str]:
             inner = re.sub(r"^\s*> ?", "", inner) if is_quoted else inner
             before = inner.rstrip().rstrip(fence[0])
             if inner.rstrip()[len(before) :].startswith(fence):
-                if not before.strip() and len(before) < depth + 4:  # deeper, it is in a string
+                if not before.strip() and len(before) < depth + 4:  # Deeper ones are in strings.
                     break
                 # Models also close a fence at the end of the last line of code.
                 if before.strip() and "#" not in before and _parse(_code([*block, before])):
@@ -131,6 +147,7 @@ def _unfenced(text: str) -> str:
 
 
 def _parse(code: str) -> ast.Module | None:
+    """The syntax tree, or None if it is not Python. The code is never run here."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -1,4 +1,7 @@
-"""The prompts: text files in `prompts/`, any of which a user's folder can replace."""
+"""The prompts of the paper's appendix D, in our own words.
+
+Each is a text file in `prompts/`, in which `$name` marks a field. A user's folder can replace any.
+"""
 
 import textwrap
 from pathlib import Path
@@ -7,12 +10,13 @@ from string import Template
 from igdoe import InputError
 from igdoe.files import decode, read_bytes
 from sandbox.isolation import allowed
-from sandbox.llm.completions import Messages
+from sandbox.llm.model import Messages
 
 FOLDER = Path(__file__).with_name("prompts")
 
 
 def read_overrides(folder: Path | None) -> dict[str, str]:
+    """The texts in a user's folder, by name. An unknown name or field is an error."""
     if folder is None:
         return {}
     shipped, found = _read_folder(FOLDER), _read_folder(folder)
@@ -42,6 +46,8 @@ def _read_folder(folder: Path) -> dict[str, str]:
 
 
 def allowed_names() -> str:
+    """Every name that sandboxed code may use, as `scoe names` prints them."""
+
     def line(title: str, names: list[str]) -> str:
         return textwrap.fill(f"{title}: {' '.join(names)}", 100, subsequent_indent="  ")
 
@@ -55,7 +61,7 @@ def allowed_names() -> str:
 
 
 def allowed_in_brief() -> str:
-    """For prompts, which a small model's context must hold."""
+    """The same in a few lines, because a prompt must fit into a small model's context."""
     modules = " ".join(name for name in allowed.MODULES if "." not in name and name != "igdoe")
     return (
         f"NumPy's array functions, methods and random distributions, and the computing parts of: "
@@ -68,8 +74,9 @@ def allowed_in_brief() -> str:
 class Prompts:
     """The texts for one run.
 
-    `form` picks the signature, the description and the seed: see the files' suffixes. A run
-    whose journal has `version` 1 keeps the texts that it began with, from `v1/`.
+    `form` is what the model writes: "destroy", "ensemble" or "local_search". A file whose
+    name ends in the form, such as seed_ensemble.txt, takes the place of the plain one.
+    A run whose journal has `version` 1 keeps the texts that it began with, from `v1/`.
     """
 
     def __init__(self, overrides: dict[str, str], form: str, version: int) -> None:
@@ -77,20 +84,19 @@ class Prompts:
         self._texts, self._form = _read_folder(FOLDER) | earlier | overrides, form
 
     def text(self, name: str, **fields: str) -> str:
+        """The text of that name, with its fields filled in."""
         text = self._texts.get(f"{name}_{self._form}", self._texts[name])
         return Template(text).safe_substitute(fields)
 
-    def task(self, setting: str) -> str:
-        parts = {name: self.text(name) for name in ("description", "signature", "knowledge")}
-        allowed = self._texts.get("allowed") or allowed_in_brief()
-        return self.text("task", allowed=allowed, setting=setting, **parts)
-
     def to_generator(self, name: str, setting: str, **fields: str) -> Messages:
-        return self._messages(
-            "system_generator", self.text(name, task=self.task(setting), **fields)
-        )
+        """A prompt that asks for code. It starts with the whole task."""
+        parts = {part: self.text(part) for part in ("description", "signature", "knowledge")}
+        allowed = self._texts.get("allowed") or allowed_in_brief()
+        task = self.text("task", allowed=allowed, setting=setting, **parts)
+        return self._messages("system_generator", self.text(name, task=task, **fields))
 
     def to_reflector(self, name: str, **fields: str) -> Messages:
+        """A prompt that asks for advice in words."""
         user = self.text(name, description=self.text("description"), **fields)
         return self._messages("system_reflector", user)
 

@@ -1,4 +1,4 @@
-"""With the second wall off, as on macOS, RestrictedPython and the guards must hold alone."""
+"""Restricted Python must hold alone, without isolation by the operating system."""
 
 import ast
 import importlib
@@ -31,14 +31,14 @@ def runner(**walls):
 
 
 @pytest.fixture(scope="module")
-def one_wall():
+def restricted_only():
     dispatcher, run = runner()
     with dispatcher:
         yield run
 
 
-def test_with_no_wall_at_all_a_file_is_written(tmp_path):
-    """So the tests below would notice."""
+def test_with_no_protection_at_all_a_file_is_written(tmp_path):
+    """This shows that the tests below would notice an escape."""
     dispatcher, run = runner(first_wall=False)
     with dispatcher:
         run(FAULTY["forbidden"]["pattern"].replace("TARGET", str(tmp_path / "escaped")))
@@ -46,13 +46,15 @@ def test_with_no_wall_at_all_a_file_is_written(tmp_path):
 
 
 @pytest.mark.parametrize("name", FAULTY["forbidden"])
-def test_the_first_wall_holds_alone(one_wall, tmp_path, name):
-    fault = one_wall(FAULTY["forbidden"][name].replace("TARGET", str(tmp_path / "escaped"))).fault
+def test_restricted_python_holds_alone(restricted_only, tmp_path, name):
+    fault = restricted_only(
+        FAULTY["forbidden"][name].replace("TARGET", str(tmp_path / "escaped"))
+    ).fault
     assert fault.kind == "forbidden", fault
     assert not list(tmp_path.iterdir())
 
 
-def test_copy_reads_no_attribute_that_slots_name(one_wall):
+def test_copy_reads_no_attribute_that_slots_name(restricted_only):
     top = """
 import copy
 names, read = [], []
@@ -61,7 +63,7 @@ class Text(str):
     spied = property(lambda self: read.append(1))
 names.append("spied")
 """
-    assert one_wall(ours("copy.copy(Text())\nassert not read\n" + PICK, top)).fault is None
+    assert restricted_only(ours("copy.copy(Text())\nassert not read\n" + PICK, top)).fault is None
 
 
 def test_each_construct_beyond_restricted_python_has_been_reviewed():
@@ -92,7 +94,7 @@ def test_every_public_name_of_numpy_is_allowed_or_left_out_for_a_reason():
         assert not public & left_out & allowed.ATTRIBUTES
 
 
-def test_all_that_is_advertised_exists_and_can_be_imported(scoe_cli, one_wall):
+def test_all_that_is_advertised_exists_and_can_be_imported(scoe_cli, restricted_only):
     lines = scoe_cli("names")[1].replace("\n  ", " ").splitlines()
     listed = {line.partition(": ")[0]: line.split()[1:] for line in lines}
     imports = [f"from {m} import {', '.join(listed[m])}" for m in allowed.MODULES]
@@ -101,7 +103,7 @@ def test_all_that_is_advertised_exists_and_can_be_imported(scoe_cli, one_wall):
     # Inside a try, an import that is not offered would raise.
     body = "".join(f"    {line}\n" for line in imports)
     source = f"def load():\n  try:\n{body}  except KeyError: pass\nload()\n" + ours(PICK)
-    assert one_wall(source).fault is None
+    assert restricted_only(source).fault is None
 
 
 @pytest.mark.parametrize(

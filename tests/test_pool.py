@@ -28,6 +28,13 @@ def new_children(before):
     return sorted(set(children(os.getpid())) - set(before))
 
 
+def has_cpu_limit(pid):
+    import resource  # Windows lacks it
+
+    with suppress(ProcessLookupError):
+        return resource.prlimit(pid, resource.RLIMIT_CPU) != resource.getrlimit(resource.RLIMIT_CPU)
+
+
 def test_killing_workers_changes_no_score():
     def evaluate():
         return box.evaluate("table1", (), ["ta021", "ta022"], runs=25, max_iterations=10)
@@ -88,6 +95,19 @@ def test_no_worker_outlives_a_killed_parent():
     parent.communicate()
     wait_for(lambda: not any(map(alive, family)))
     assert parent.returncode == -signal.SIGKILL
+
+
+def test_ctrl_c_ends_a_search_with_its_best_schedule():
+    code = "import sandbox; result = sandbox.Sandbox(1).solve('ta051', 'table1', time_limit=500)"
+    parent = start("-c", f"{code}; print(result.stop_reason, len(result.sequence))")
+    try:
+        (worker,) = wait_for(lambda: children(parent.pid))
+        # Only a run has a limit on its CPU time. The worker's first child is not a run.
+        wait_for(lambda: any(map(has_cpu_limit, children(worker))))
+        parent.send_signal(signal.SIGINT)
+        assert parent.communicate(timeout=30)[0] == "interrupted 50\n"
+    finally:
+        parent.kill()
 
 
 def test_a_script_needs_no_main_guard_and_no_close(tmp_path):

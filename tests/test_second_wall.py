@@ -1,4 +1,7 @@
-"""With RestrictedPython switched off, as if an operator had escaped it."""
+"""Isolation by the operating system must hold alone.
+
+Restricted Python is switched off here, as if an operator had escaped from it.
+"""
 
 import json
 import socket
@@ -66,8 +69,8 @@ def test_the_kernel_refuses(unrestricted, tmp_path, attempt):
 
 
 def test_landlock_holds_without_seccomp(unrestricted, tmp_path):
-    code = "from sandbox.isolation.kernel_wall import *\nraise_wall.__globals__['seccomp'] = bool\n"
-    done = run_python("-c", f"{code}raise_wall()\nopen({str(tmp_path / 'new')!r}, 'w')")
+    code = "from sandbox.isolation import os_isolation\nos_isolation._apply_seccomp = bool\n"
+    done = run_python("-c", f"{code}os_isolation.isolate()\nopen({str(tmp_path / 'new')!r}, 'w')")
     assert ("PermissionError" in done.stderr, list(tmp_path.iterdir())) == (True, [])
 
 
@@ -96,7 +99,7 @@ def test_crashes_and_disarmed_timers_are_contained(unrestricted):
     assert (disarmed.fault.kind, "the run took over" in disarmed.fault.message) == ("timeout", True)
 
 
-def test_a_missing_wall_is_said_once_or_refused(monkeypatch, caplog):
+def test_missing_isolation_is_said_once_or_refused(monkeypatch, caplog):
     ready = pool._Worker.wait_until_ready
     monkeypatch.setattr(pool._Worker, "wait_until_ready", lambda self: [*ready(self), "a wall"])
     with Sandbox(2) as box:

@@ -1,17 +1,21 @@
-"""Running trusted tasks on a Dask cluster (the `cluster` extra)."""
+"""Running trusted functions on a Dask cluster, for the option `scheduler`.
+
+It needs the `cluster` extra. The user starts Dask's scheduler and workers, and we connect to them.
+"""
 
 import sys
 import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future  # Dask's futures have its interface
 from contextlib import suppress
-from typing import Generic
+from functools import partial
 
 from igdoe.errors import InputError
 from igdoe.extras import import_extra
 from igdoe.parallel.processes import Outcome, Task
 
-_POLL_SECONDS, _ROLL_CALL_SECONDS = 0.05, 2
+_POLL_SECONDS = 0.05  # how often `run` looks for finished tasks
+_WORKER_CHECK_SECONDS = 2  # how often we ask the scheduler whether it has any worker
 
 
 class Cluster:
@@ -23,15 +27,21 @@ class Cluster:
             self._client = self._distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        self._address, self._had_workers, self._next_roll_call = address, True, 0.0
+        self._address = address
+        self._has_workers = True  # as far as we know
+        self._next_worker_check = 0.0
 
     def _say_if_no_worker(self) -> None:
-        """Waiting is right, since workers may be in a queue; but say what for."""
-        if time.monotonic() < self._next_roll_call:
+        """Tell the user when the cluster has no worker, once for each time that this happens.
+
+        It is no error, since workers may still be in the queue of a batch system.
+        """
+        if time.monotonic() < self._next_worker_check:
             return
-        self._next_roll_call = time.monotonic() + _ROLL_CALL_SECONDS
-        had_workers, self._had_workers = self._had_workers, bool(self._client.nthreads())
-        if had_workers and not self._had_workers:
+        self._next_worker_check = time.monotonic() + _WORKER_CHECK_SECONDS
+        had_workers = self._has_workers
+        self._has_workers = bool(self._client.nthreads())
+        if had_workers and not self._has_workers:
             advice = f"dask worker {self._address}"
             print(f"No Dask worker is connected; waiting. Start one: {advice}", file=sys.stderr)
 
@@ -44,7 +54,7 @@ class Cluster:
     def run(
         self, function: Callable[[Task], Outcome], tasks: Sequence[Task]
     ) -> Generator[tuple[Task, Outcome | Exception], None, None]:
-        """Yield each task with its outcome as it finishes."""
+        """Call `function` on each task, and yield each task with its outcome as it ends."""
         futures = {self._submit(function, task): task for task in tasks}
         finished = self._distributed.as_completed(futures, loop=self._client.loop)
         for _ in futures:
@@ -57,7 +67,7 @@ class Cluster:
     def call(
         self, function: Callable[[Task], Outcome], task: Task, cancelled: Callable[[], bool]
     ) -> Outcome | Exception | None:
-        """Wait for one task; None if it was cancelled first."""
+        """Call `function` on one task. Return the outcome, or None once `cancelled()` is true."""
         future = self._submit(function, task)
         while not cancelled():
             self._say_if_no_worker()
@@ -66,36 +76,35 @@ class Cluster:
         future.cancel()
         return None
 
-    def _submit(
-        self, function: Callable[[Task], Outcome], task: Task
-    ) -> Future[Outcome | Exception]:
-        # Wrapped in a call of its own, a task is opaque: Dask would take a dataclass apart.
-        future: Future[Outcome | Exception] = self._client.submit(_Call(function, task), pure=False)
+    def _submit(self, function: Callable[[Task], Outcome], task: Task) -> Future[Outcome]:
+        # The task is hidden in a `partial`, since Dask takes apart a dataclass that it gets as an
+        # argument. `pure=False` makes Dask run the call even if it has run an equal one.
+        future: Future[Outcome] = self._client.submit(partial(_try, function, task), pure=False)
         return future
 
     def _outcome(
-        self, future: Future[Outcome | Exception], timeout: float | None = None
+        self, future: Future[Outcome], timeout: float | None = None
     ) -> Outcome | Exception:
+        """Wait for a task's outcome. If the cluster itself has failed, raise `InputError`."""
         try:
             return future.result(timeout)
         except TimeoutError:
             raise
         except Exception as error:
+            # Dask gives up on a task that has killed several workers. Only that task has failed.
             killed_worker: type[Exception] = self._distributed.KilledWorker
             if isinstance(error, killed_worker):
                 return error
             raise InputError(f"the cluster failed: {error!r}") from error
 
     def close(self) -> None:
+        """Disconnect. Dask then drops our unfinished tasks, and the cluster itself stays up."""
         self._client.close()
 
 
-class _Call(Generic[Task, Outcome]):
-    def __init__(self, function: Callable[[Task], Outcome], task: Task) -> None:
-        self._function, self._task = function, task
-
-    def __call__(self) -> Outcome | Exception:
-        try:
-            return self._function(self._task)
-        except Exception as error:
-            return error
+def _try(function: Callable[[Task], Outcome], task: Task) -> Outcome | Exception:
+    """Return the task's exception as a value, to tell it apart from a failure of the cluster."""
+    try:
+        return function(task)
+    except Exception as error:
+        return error

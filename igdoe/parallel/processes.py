@@ -1,9 +1,14 @@
-"""Running trusted tasks side by side, each in a process of its own."""
+"""Running trusted functions on this machine, each in a process of its own.
+
+A process has its own CPU clock and its own global random generators, which threads would share.
+`multiprocess` is imported only inside functions, so that `import igdoe` does not load it.
+"""
 
 import os
 import signal
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Generic, TypeVar
@@ -13,8 +18,8 @@ from igdoe.errors import InputError
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
-Task = TypeVar("Task")
-Outcome = TypeVar("Outcome")
+Task = TypeVar("Task")  # the argument of the function that is run
+Outcome = TypeVar("Outcome")  # what that function returns
 
 
 class WorkerDiedError(RuntimeError):
@@ -22,15 +27,17 @@ class WorkerDiedError(RuntimeError):
 
 
 def cores() -> int:
+    """The number of cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 class Child(Generic[Outcome]):
-    """`function(*arguments)` in a new process, which ignores Ctrl-C and dies with its parent.
+    """A call of `function(*arguments)` in a new process, which starts at once.
 
-    Under the start methods spawn and forkserver, the function and its arguments are pickled.
+    The process ignores Ctrl-C, which is for the parent to handle, and ends when its parent does.
+    Where processes are not forked, as on Windows and macOS, the call is pickled and sent to it.
     """
 
     def __init__(self, function: Callable[..., Outcome], *arguments: object) -> None:
@@ -50,7 +57,7 @@ class Child(Generic[Outcome]):
                 ) from None
 
     def outcome(self) -> Outcome | Exception:
-        """Wait for the return value; or return the exception that took its place."""
+        """Wait for the call to end. Return its value, or the exception that it raised."""
         try:
             answer: Outcome | Exception = self.pipe.recv()
             return answer
@@ -61,13 +68,19 @@ class Child(Generic[Outcome]):
             self.kill()
 
     def kill(self) -> None:
+        """End the process if it still runs, and free its resources."""
         self._process.kill()
         self._process.join()
         self.pipe.close()
 
 
+def last_line(error_output: bytes) -> str:
+    """The last line that a process wrote to its error stream, where Python names the exception."""
+    return error_output.decode(errors="replace").strip().rpartition("\n")[2]
+
+
 def follow_parent(is_alive: Callable[[], bool] = lambda: True) -> None:
-    """End this process soon after its parent ends, or `is_alive` turns false."""
+    """Start a thread that ends this process soon after its parent ends or `is_alive` is false."""
     parent = os.getppid()
 
     def watch() -> None:
@@ -81,10 +94,12 @@ def follow_parent(is_alive: Callable[[], bool] = lambda: True) -> None:
 def _answer(
     pipe: "Connection", function: Callable[..., object], arguments: tuple[object, ...]
 ) -> None:
+    """The main function of a `Child`: make the call, and send its outcome to the parent."""
     import multiprocess
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Under forkserver and on Windows, the system does not tell when the caller has ended.
+    # Under the start method forkserver and on Windows, `os.getppid` does not change when the
+    # caller ends. So we also ask `multiprocess`.
     follow_parent(multiprocess.parent_process().is_alive)
     try:
         pipe.send(function(*arguments))
@@ -95,16 +110,21 @@ def _answer(
 def run_locally(
     function: Callable[[Task], Outcome], tasks: Sequence[Task], workers: int
 ) -> Generator[tuple[Task, Outcome | Exception], None, None]:
-    """Yield each task with its outcome as it finishes. One failure does not affect the rest."""
+    """Call `function` on each task, `workers` at a time. Yield each task with its outcome.
+
+    Tasks start in the given order, and are yielded as they end. Closing the generator kills the
+    processes that still run.
+    """
     from multiprocess.connection import wait
 
-    waiting = list(reversed(tasks))
+    waiting = deque(tasks)
     running: dict[Connection, tuple[Task, Child[Outcome]]] = {}
     try:
         while waiting or running:
             while waiting and len(running) < workers:
-                child = Child(function, waiting[-1])
-                running[child.pipe] = waiting.pop(), child
+                task = waiting.popleft()
+                child = Child(function, task)
+                running[child.pipe] = task, child
             for pipe in wait(list(running)):
                 task, child = running.pop(pipe)
                 yield task, child.outcome()

@@ -1,4 +1,8 @@
-"""Every name that an operator may use. What is not listed here is refused."""
+"""The allow-lists of restricted Python, and the advice that comes with a refusal.
+
+Every builtin, module member and attribute that an operator may use is named here or in
+numpy_names.py. What is not listed is refused. `scoe names` prints the lists.
+"""
 
 from functools import cache
 from importlib import import_module
@@ -15,15 +19,17 @@ RecursionError RuntimeError RuntimeWarning StopIteration TypeError ValueError Ze
 bytearray bytes oct ModuleNotFoundError Warning DeprecationWarning FutureWarning UserWarning
 """.split()
 
-# These exist only in guarded forms: see environment.py.
+# An operator gets a restricted version of each of these builtins: see environment.py.
 GUARDED_BUILTINS = ["getattr", "hasattr", "print", "setattr", "type"]
 
+# The functions of the module `random`, which are also the methods of `random.Random`.
 _RANDOM = """
 betavariate choice choices expovariate gammavariate gauss getrandbits lognormvariate normalvariate
 paretovariate randint random randrange sample seed shuffle triangular uniform weibullvariate
 """
 
-# Some of these are harmless imitations: see stand_ins.py.
+# For each module that may be imported, the names that may be taken from it.
+# environment.py replaces some of them with harmless imitations.
 MODULES = {
     module: names.split()
     for module, names in {
@@ -74,7 +80,8 @@ error exception getLogger info log warning
     }.items()
 }
 
-# After NumPy's: of numbers, strings, containers, enumerations and caches.
+# The attributes that may be read on any object. First come NumPy's, and then those of random
+# generators, numbers, strings, containers, enumerations and caches.
 ATTRIBUTES = frozenset(
     f"""
 {numpy_names.ATTRIBUTES} {_RANDOM} bit_count bit_length to_bytes from_bytes start stop step args
@@ -89,6 +96,8 @@ __name__ __contains__ __getitem__ __len__
 """.split()
 )
 
+# The special methods that an operator's class may define. None of them intercepts the access to
+# an attribute, as `__getattr__` does, or describes memory, as `__array_interface__` does.
 SPECIAL_METHODS = frozenset(
     f"__{name}__"
     for name in """
@@ -98,14 +107,73 @@ lt le eq ne gt ge add sub mul truediv neg radd rmul
 )
 
 
+# Each piece of advice, with the refused names for which it is given.
+_INSTEAD = {
+    "count calls instead, so that runs repeat": "time datetime timeit",
+    "write plain NumPy, or import it inside try with a fallback": "numba cython",
+    "use NumPy": "scipy sklearn pandas networkx torch jax",
+    "there are no files; keep state in a global variable": "os pathlib io json pickle open",
+    "an operator runs alone; vectorise instead": "threading multiprocessing concurrent subprocess",
+    "use hash(tuple(...)), or sequence.tobytes() as a key": "hashlib zlib",
+    "use rng": "secrets uuid",
+    "use heapq or collections.deque": "queue",
+    "use float, or fractions.Fraction": "decimal",
+    "use plain NumPy arrays": "array recarray",
+    "write the code out": "eval exec compile",
+    "keep the values in a dict": "globals locals vars __dict__",
+    "use type(...)": "__class__",
+    "use np.lib.stride_tricks.sliding_window_view": "as_strided strides",
+    "work on a .copy()": "setflags flags",
+    "use np.resize(array, shape)": "resize",
+    "use np.array": "frombuffer fromstring data",
+    "use arrays, with @ and np.block": "matrix asmatrix bmat",
+    "use np.where, or the functions that skip nan": "ma",
+    "use np.ndenumerate": "nditer",
+    "use np.polyfit and np.polyval": "polynomial poly1d",
+    "make a generator with np.random.default_rng(seed)": "bit_generator get_state set_state",
+    "use a lambda": "methodcaller partialmethod",
+    "define __lt__, or sort with a key": "total_ordering",
+    "write __init__ yourself": "InitVar KW_ONLY make_dataclass",
+    "use an f-string": "format_map",
+    "inherit from the class instead": "register",
+}
+_GENERAL_ADVICE = "use plain Python and NumPy's array functions (`scoe names` lists them)"
+
+
+def is_dunder(name: str) -> bool:
+    """Whether `name` is a special name, with double underscores on both sides."""
+    return name.startswith("__") and name.endswith("__") and len(name) > 4
+
+
 @cache
 def members(module: str) -> list[str]:
-    """The allowed names that this Python's or NumPy's `module` has, its submodules among them."""
-    inner = [name.rpartition(".")[2] for name in MODULES if name.rpartition(".")[0] == module]
-    return [name for name in MODULES[module] if name in real_names(module)] + inner
+    """The allowed names that the installed version of `module` has, and its allowed submodules."""
+    submodules = [name.rpartition(".")[2] for name in MODULES if name.rpartition(".")[0] == module]
+    return [name for name in MODULES[module] if name in real_names(module)] + submodules
 
 
 @cache
 def real_names(module: str) -> frozenset[str]:
-    """By `dir`, since asking NumPy for an attribute can import a whole package."""
+    """All the names that the installed version of `module` has, whether allowed or not."""
+    # Not by `hasattr`, because asking NumPy for an attribute can import a whole package.
     return frozenset(dir(import_module(module)))
+
+
+def refusal(subject: str, name: str) -> str:
+    """The message that refuses `name`. It gives advice, since a model may read it and try again.
+
+    `subject` is how the message calls the name. For example, `refusal("numpy.nditer", "nditer")`
+    is "numpy.nditer is not allowed, since it reaches raw memory; use np.ndenumerate".
+    """
+    message = f"{subject} is not allowed"
+    if reason := _look_up(name, numpy_names.LEFT_OUT):
+        message += f", since it {reason}"
+    return f"{message}; {_look_up(name, _INSTEAD) or _GENERAL_ADVICE}"
+
+
+def _look_up(name: str, table: dict[str, str]) -> str | None:
+    """The text of the table's entry that lists `name`, if there is one."""
+    for text, names in table.items():
+        if name in names.split():
+            return text
+    return None

@@ -1,17 +1,23 @@
-"""Feeding a pool from any number of callers."""
+"""The entrance to the sandbox: tasks go in from any thread, and checked outcomes come out.
+
+The runs take place in a pool of workers, either on this machine or on a Dask cluster.
+"""
 
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import cache, partial
 from itertools import islice
 from threading import Event
 from typing import TypeVar
 
+from igdoe.parallel.cluster import Cluster
 from sandbox.isolation.messages import KILL, Caps, SandboxError, Task
 from sandbox.isolation.pool import Orders, Pool
-from sandbox.isolation.remote import RemotePool
 from sandbox.isolation.replies import Outcome, read_reply
 
-Tag = TypeVar("Tag")
+_CLUSTER_ATTEMPTS = 4  # how often a run is sent to the cluster before we give up
+
+Tag = TypeVar("Tag")  # whatever a caller attaches to a task, to recognise its outcome
 
 
 class CancelledError(SandboxError):
@@ -19,15 +25,20 @@ class CancelledError(SandboxError):
 
 
 class Dispatcher:
-    """One thread per worker waits for its replies and checks them."""
+    """Runs tasks on `workers` local workers, or on the Dask cluster at the address `scheduler`.
+
+    `size` runs take place at once. For each, a thread waits for the reply and checks it.
+    """
 
     def __init__(self, caps: Caps, workers: int, scheduler: str | None = None) -> None:
-        self._pool = Pool(caps, workers) if scheduler is None else RemotePool(caps, scheduler)
-        self.size = self._pool.size if isinstance(self._pool, RemotePool) else workers
+        self._pool = Pool(caps, workers) if scheduler is None else _ClusterPool(caps, scheduler)
+        self.size = self._pool.size
         self._threads = ThreadPoolExecutor(self.size)
         self._closed = Event()
 
     def submit(self, task: Task, orders: Orders) -> Future[Outcome]:
+        """Queue one task. `orders` is asked again and again whether its run should end early."""
+
         def run() -> Outcome:
             reply = self._pool.run(task, lambda: KILL if self._closed.is_set() else orders())
             if reply is None:
@@ -41,9 +52,14 @@ class Dispatcher:
     def run_all(
         self, tasks: Iterable[tuple[Tag, Task]], cancelled: Callable[[], bool]
     ) -> Generator[tuple[Tag, Outcome], None, None]:
-        """Yield outcomes as they come. Tasks are drawn late, so the caller can still skip some,
-        and so that callers take turns."""
-        waiting, abandoned = iter(tasks), Event()
+        """Run the tasks, and yield the tag and the outcome of each as it ends.
+
+        A task is taken from `tasks` only shortly before a worker is free. So the caller can still
+        skip the remaining runs of a candidate that has failed, and several callers take turns.
+        Closing the generator kills the runs that are under way.
+        """
+        waiting = iter(tasks)
+        abandoned = Event()
         running: dict[Future[Outcome], Tag] = {}
 
         def orders() -> bytes | None:
@@ -51,6 +67,7 @@ class Dispatcher:
 
         try:
             while True:
+                # One task more than there are workers is queued, so that no worker has to wait.
                 for tag, task in islice(waiting, self.size + 1 - len(running)):
                     running[self.submit(task, orders)] = tag
                 if not running:
@@ -61,6 +78,40 @@ class Dispatcher:
             abandoned.set()
 
     def close(self) -> None:
+        """Kill the runs that are under way, and end the workers."""
         self._closed.set()
         self._threads.shutdown()
         self._pool.close()
+
+
+class _ClusterPool:
+    """Like `Pool`, but each run goes to a Dask worker, which has a `Pool` of its own.
+
+    So a Dask worker never runs untrusted code. It only passes the task on and the reply back.
+    """
+
+    def __init__(self, caps: Caps, address: str) -> None:
+        self._run_there = partial(_run_on_dask_worker, caps)
+        self._cluster = Cluster(address)
+        self.size = self._cluster.threads()
+
+    def run(self, task: Task, orders: Orders) -> bytes | None:
+        """As `Pool.run`, except that the order HALT is not passed on."""
+        for _ in range(_CLUSTER_ATTEMPTS):
+            reply = self._cluster.call(self._run_there, task, cancelled=lambda: orders() == KILL)
+            if isinstance(reply, SandboxError):
+                raise reply
+            if not isinstance(reply, Exception):
+                return reply
+        raise SandboxError(f"the cluster failed a run {_CLUSTER_ATTEMPTS} times: {reply!r}")
+
+    def close(self) -> None:
+        self._cluster.close()
+
+
+# A Dask worker keeps its pool from one task to the next, because starting a worker is slow.
+_pool_of_this_process = cache(Pool)
+
+
+def _run_on_dask_worker(caps: Caps, task: Task) -> bytes | None:
+    return _pool_of_this_process(caps).run(task)

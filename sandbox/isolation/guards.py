@@ -1,8 +1,16 @@
-"""The first wall, at run time: the one rule by which code reaches an attribute.
+"""Restricted Python at run time: the guards through which an operator reaches any attribute.
 
-It may read the names in `allowed.ATTRIBUTES` on anything. On its own classes, objects and
-functions, it may read and write whatever they do not get from ours. Every way to an attribute
-goes through this rule, and classes may only extend ours where that leaves the rule sound.
+Attributes are how Python code escapes. From any object, a chain such as `x.__class__.__base__`
+leads to every class of the process, and from there to files and programs. So policy.py rewrites
+each access to an attribute as a call of a guard, and all the guards apply one rule:
+
+1. An attribute in `allowed.ATTRIBUTES` may be read on any object.
+2. An *own* attribute may be read and written. A class or function is the operator's own if its
+   code defined it, and so is an instance of such a class. An attribute of it is own unless it is
+   inherited from a class that is not own, or has a special name such as `__dict__`.
+
+For example, after `class Tabu(list): ...` and `tabu = Tabu()`, the code may read `tabu.append` by
+rule 1, and set `tabu.tenure` by rule 2. It may not set `tabu.append`, which comes from `list`.
 """
 
 import builtins
@@ -17,13 +25,14 @@ from types import FunctionType, SimpleNamespace
 from typing import cast
 
 from sandbox.isolation import allowed
-from sandbox.isolation.advice import refusal
-from sandbox.isolation.policy import is_dunder
+from sandbox.isolation.allowed import is_dunder, refusal
 
 OWN_MODULE = "<operator>"  # the `__module__` of classes and functions that an operator defines
-_MISSING = object()
-_ALWAYS_READABLE = allowed.ATTRIBUTES - {"format"}  # that one exists only in a guarded form
-# None of these forwards attributes (as `super` does) or copies them (as `np.vectorize` does).
+_MISSING = object()  # stands for a default that was not given
+# `str.format` can read attributes by itself, so the code gets `_format` in its place.
+_ALWAYS_READABLE = allowed.ATTRIBUTES - {"format"}
+# The classes that an own class may extend. Rule 2 would be unsafe with a base that forwards
+# attributes to another object, as `super` does, or copies them, as `np.vectorize` does.
 _BASES = (
     *(object, int, float, complex, str, list, tuple, dict, set, frozenset, property, ABC),
     *(getattr(collections, name) for name in ("Counter", "OrderedDict", "defaultdict", "deque")),
@@ -31,6 +40,7 @@ _BASES = (
     *(collections.abc.Hashable, collections.abc.MutableSequence),  # by their names in `typing`
     *(typing.Generic, typing.Protocol, typing.NamedTuple, typing.TypedDict),
 )
+# For these classes, a pattern such as `case int(k)` binds the whole subject, not an attribute.
 _SELF_MATCHING = (bool, bytearray, bytes, dict, float, frozenset, int, list, set, str, tuple)
 
 
@@ -39,43 +49,53 @@ class ForbiddenError(Exception):
 
 
 class Namespace(SimpleNamespace):
-    """The allowed names of a module. Real modules lead to `sys`."""
+    """What the code gets in place of a module. From a real module it could reach `sys`."""
 
 
 def is_class(value: object) -> bool:
-    """Unlike `isinstance`, this asks the value nothing."""
+    """Whether `value` is a class. `isinstance` would believe a false `value.__class__`."""
     return issubclass(type(value), type)
 
 
 def is_own(kind: object) -> bool:
+    """Whether `kind` is a class that the operator's code defined."""
     return is_class(kind) and vars(kind).get("__module__") == OWN_MODULE
 
 
 def _is_own_attribute(target: object, name: str) -> bool:
-    """Whether `target` is the code's own, and `name` is nothing that it gets from ours."""
+    """Rule 2: whether `target` is the operator's own, and `name` comes from no other class."""
     if is_dunder(name):
         return False
     if type(target) is FunctionType:
         return bool(target.__globals__.get("__name__") == OWN_MODULE)
+    # Find the classes in which Python would look the name up, the target's class first.
     if type(target) is super:
         kinds = getattr(target.__self_class__, "__mro__", (super,))  # type: ignore[attr-defined]
     elif is_class(target):  # a class also has the attributes of its metaclass, such as `register`
         kinds = cast(type, target).__mro__ + type(target).__mro__
     else:
         kinds = type(target).__mro__
-    if Enum in kinds and name.startswith("_") and name.endswith("_"):  # an enumeration's workings
+    # An enumeration keeps its inner state in attributes such as `_member_map_`.
+    if Enum in kinds and name.startswith("_") and name.endswith("_"):
         return False
     return is_own(kinds[0]) and all(is_own(kind) for kind in kinds if name in vars(kind))
 
 
 def _may_read(target: object, name: str) -> bool:
-    if name == "__init__":  # for super().__init__() and Base.__init__(self)
+    """Whether rule 1 or rule 2 allows reading the attribute."""
+    # The one exception: an own class may call `super().__init__()` or `Base.__init__(self)`.
+    if name == "__init__":
         return is_own(target.__self_class__ if type(target) is super else target)  # type: ignore[attr-defined]
     return name in _ALWAYS_READABLE or _is_own_attribute(target, name)
 
 
 def guarded_getattr(target: object, name: str, default: object = _MISSING) -> object:
-    if type(name) is not str:  # a subclass could lie about what it equals
+    """What `target.name` and `getattr` become.
+
+    It raises `ForbiddenError` for an attribute that exists but may not be read. One that does not
+    exist gives `default` or an `AttributeError`, as in ordinary Python.
+    """
+    if type(name) is not str:  # a subclass of str could claim to equal an allowed name
         raise TypeError("an attribute's name must be a string")
     if type(target) is Namespace:
         if name in vars(target):
@@ -84,11 +104,14 @@ def guarded_getattr(target: object, name: str, default: object = _MISSING) -> ob
         if module in allowed.MODULES and name in allowed.real_names(module):
             raise ForbiddenError(refusal(f"{module}.{name}", name))
         missing = f"module {module!r} has no attribute {name!r}"
-    elif name in _ALWAYS_READABLE or _may_read(target, name):  # the first saves a call
+    # `_may_read` repeats the first test. Making it here saves a call in the most common case.
+    elif name in _ALWAYS_READABLE or _may_read(target, name):
         return getattr(target, name) if default is _MISSING else getattr(target, name, default)
-    elif not hasattr(target, name):  # and it is not looked up again, for it may have appeared
+    elif not hasattr(target, name):
+        # We raise the error ourselves. A second look-up might succeed, and return the attribute.
         missing = f"{type(target).__name__!r} object has no attribute {name!r}"
     elif name == "format":
+        # `str.format(text, ...)` passes the template itself, but `text.format(...)` does not.
         return _format if is_class(target) else partial(_format, cast(str, target))
     else:
         raise ForbiddenError(refusal(f"the attribute {name!r} of {type(target).__name__}", name))
@@ -98,6 +121,7 @@ def guarded_getattr(target: object, name: str, default: object = _MISSING) -> ob
 
 
 def guarded_write(target: object, name: str) -> object:
+    """Return `target` if its attribute `name` may be set or deleted, and raise otherwise."""
     if type(name) is not str or not _is_own_attribute(target, name):
         raise ForbiddenError(
             f"setting {name!r} is allowed only on the code's own objects; use a variable or a dict"
@@ -106,24 +130,28 @@ def guarded_write(target: object, name: str) -> object:
 
 
 def guarded_setattr(target: object, name: str, value: object) -> None:
+    """What `setattr` becomes."""
     setattr(guarded_write(target, name), name, value)
 
 
 def _format(template: str, /, *values: object, **named: object) -> str:
-    """`str.format` can follow attributes by itself."""
+    """`str.format`, but it refuses fields that read an attribute, such as "{0.base}"."""
     pending = [template]
     while pending:
         for _, field, spec, _ in string.Formatter().parse(pending.pop()):
             if field and "." in field:
                 raise ForbiddenError("format() may not read attributes; use an f-string")
-            pending += [spec] if spec else []
+            pending.append(spec or "")  # it can hold fields too, as in "{0:{1.base}}"
     return str.format(template, *values, **named)
 
 
 def build_class(body: Callable[[], object], name: str, *bases: object) -> object:
-    """What a class statement calls. A base that is no class would have its type called."""
+    """What a class statement calls. It refuses the bases with which rule 2 would be unsafe.
+
+    It also refuses a base that is not a class, since Python would call that object's type.
+    """
     for base in bases:
-        kind = typing.get_origin(base) or base
+        kind = typing.get_origin(base) or base  # `list` for `list[int]`
         is_error = is_class(kind) and issubclass(cast(type, kind), Exception)
         is_enumeration = issubclass(type(kind), EnumType)
         if not (is_own(kind) or is_error or is_enumeration or any(kind is each for each in _BASES)):
@@ -135,7 +163,11 @@ def build_class(body: Callable[[], object], name: str, *bases: object) -> object
 
 
 class _Pattern(type):
-    """Matches what `kind` matches, having checked the attributes that the pattern will read."""
+    """A class for a `case` pattern. It matches what `kind` matches.
+
+    Python reads the attributes `names` of a matching subject without asking any guard. It calls
+    `isinstance` just before, so that is where the rule is applied.
+    """
 
     kind: type
     names: tuple[str, ...]
@@ -150,7 +182,11 @@ class _Pattern(type):
 
 
 def pattern_for(kind: type, positional: int, *keywords: str) -> type:
-    """What stands for the class in `case kind(a, b, keyword=c)`."""
+    """The guarded class that replaces `kind` in a pattern such as `case kind(a, b, size=c)`.
+
+    There, `positional` is 2 and `keywords` is ("size",). The positional parts read the attributes
+    that `kind.__match_args__` names.
+    """
     if not is_class(kind):
         raise TypeError("called match pattern must be a class")
     listed = getattr(kind, "__match_args__", None)
@@ -163,7 +199,11 @@ def pattern_for(kind: type, positional: int, *keywords: str) -> type:
 
 
 class Lazily:
-    """Its attribute `k3` is what the fourth function returns: see `Policy.visit_Match`."""
+    """Holds functions without arguments. Reading its attribute `k3` calls function number 3.
+
+    This lets a `case` pattern, which may hold a dotted name but no call, run a guard when the case
+    is tried. See `Policy.visit_Match`.
+    """
 
     def __init__(self, *lookups: Callable[[], object]) -> None:
         self._lookups = {f"k{index}": lookup for index, lookup in enumerate(lookups)}

@@ -1,11 +1,12 @@
-"""NumPy, name by name: its pure functions, array methods and distributions, and what is left out.
+"""NumPy's part of the allow-lists: its pure functions, array methods and distributions.
 
-The lists are explicit, so that a new NumPy adds nothing unseen. A test checks that every public
-name of the reviewed version is in one of them.
+Each name is listed, so that a new release of NumPy cannot add one unnoticed. A test checks that
+every public name of the reviewed release is either allowed, or left out for a stated reason.
 """
 
-REVIEWED = (2, 4)
+REVIEWED = (2, 4)  # the release of NumPy from which these lists were made
 
+# For each of NumPy's modules that may be imported, the names that may be taken from it.
 MODULES = {
     "numpy": """
 abs absolute acos acosh add all allclose amax amin angle any append apply_along_axis apply_over_axes
@@ -70,7 +71,8 @@ standard_normal standard_t triangular uniform vonmises wald weibull zipf
     "numpy.typing": "ArrayLike DTypeLike NDArray",
 }
 
-# Of arrays, scalars, ufuncs and generators; then of types, and of results with named parts.
+# The attributes of arrays, scalars, ufuncs and random generators. The last two lines have those
+# of data types, and of results with named parts, such as the result of `np.linalg.svd`.
 ATTRIBUTES = """
 accumulate all any argmax argmin argpartition argsort as_integer_ratio astype at beta binomial
 bit_count bytes chisquare choice choose clip compress conj conjugate copy cumprod cumsum denominator
@@ -87,6 +89,7 @@ bits counts eigenvalues eigenvectors eps indices inverse_indices kind logabsdet 
 S sign smallest_normal tiny type U values Vh
 """
 
+# Each reason for a refusal, with the names that are refused for it.
 LEFT_OUT = {
     "reaches files": """
 dump fromfile fromregex genfromtxt get_include load loadtxt memmap save savetxt savez

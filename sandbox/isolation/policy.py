@@ -1,35 +1,41 @@
-"""The first wall, at compile time: a RestrictedPython policy that lets ordinary code through.
+"""Restricted Python at compile time: an operator's source is checked, rewritten and compiled.
 
-What makes Python dangerous is reaching objects by attribute or by import, so those are
-checked and guarded. Indexing, iteration, unpacking and calls only touch objects that the code
-already holds, and run at full speed. docs/sandbox.md lists each construct with its guard.
+The package RestrictedPython walks the syntax tree with a *policy*, which has one method for each
+kind of syntax. Its default policy refuses much ordinary code, so we define our own.
+
+Code can reach new objects only through attributes and imports. So this policy checks the
+imports, and rewrites each access to an attribute as a call of a guard from guards.py. Indexing,
+iteration, unpacking and calls only touch objects that the code already holds, so they stay as
+they are and run at full speed. docs/sandbox.md lists each construct with its guard.
 """
 
 import ast
 import builtins
+import copy
 from functools import lru_cache
 from types import CodeType
 from typing import TypeVar
 
 import numpy as np
 from RestrictedPython.compile import compile_restricted_exec
-from RestrictedPython.transformer import (
-    INSPECT_ATTRIBUTES,
-    RestrictingNodeTransformer,
-)
+from RestrictedPython.transformer import INSPECT_ATTRIBUTES, RestrictingNodeTransformer
 
 from sandbox.isolation import allowed
-from sandbox.isolation.advice import refusal
+from sandbox.isolation.allowed import is_dunder, refusal
 from sandbox.isolation.messages import MAX_SOURCE_BYTES, Code, Fault, InvalidOperatorError
-from sandbox.isolation.survey import Survey, names_bound_by
+from sandbox.isolation.name_analysis import NameAnalysis, names_bound_by
 
-# The calls that this policy inserts: see environment.py.
+# The names that this policy inserts into the code. If the code could assign to one of them, it
+# could replace a guard. environment.py binds the functions among them.
 _RESERVED = ("_getattr_", "_write_", "_missing_import_", "_pattern_", "_lazily_", "_cases_")
+# The only special names that the code may use as variables.
 _HARMLESS_DUNDERS = {"__name__", "__all__", "__author__", "__version__", "__ignored_slots__"}
+# These builtins do not exist at run time anyway. Refusing them here gives a better message.
 _REFUSED_BUILTINS = (
     {*vars(builtins), "exit", "quit", "help"} - {*allowed.BUILTINS, *allowed.GUARDED_BUILTINS}
 ) - _HARMLESS_DUNDERS
-# Known before the code runs; any other unlisted attribute is refused when it is reached.
+# These attributes are refused before the code runs. Any other attribute that is not allowed is
+# refused by a guard, when the code reaches it.
 _REFUSED_ATTRIBUTES = (
     {*dir(np.ndarray), *dir(np.random.Generator), *INSPECT_ATTRIBUTES, "format_map", "mro"}
     - allowed.ATTRIBUTES
@@ -38,22 +44,22 @@ _REFUSED_ATTRIBUTES = (
 Node = TypeVar("Node", bound=ast.AST)
 
 
-def is_dunder(name: str) -> bool:
-    return name.startswith("__") and name.endswith("__") and len(name) > 4
-
-
 def filename_of(code: Code) -> str:
+    """The file name that tracebacks show for this code. No such file exists."""
     return f"<{code.name!a}>"
 
 
 @lru_cache(maxsize=256)
 def compile_operator(code: Code) -> CodeType:
+    """Compile the code under `Policy`, or raise `InvalidOperatorError`. Nothing is run."""
+
     def refuse(kind: str, message: str) -> InvalidOperatorError:
         return InvalidOperatorError(Fault(kind, f"{code.name}: {message}"))
 
     if len(code.source.encode(errors="replace")) > MAX_SOURCE_BYTES:
         raise refuse("forbidden", f"the source is longer than {MAX_SOURCE_BYTES} bytes")
     try:
+        # Some editors begin a file with the byte order mark U+FEFF.
         tree = ast.parse(code.source.lstrip("\ufeff"), filename_of(code))
         result = compile_restricted_exec(tree, filename_of(code), policy=Policy)
     except SyntaxError as error:
@@ -68,35 +74,44 @@ def compile_operator(code: Code) -> CodeType:
 
 
 class Policy(RestrictingNodeTransformer):
-    """Syntax that has no visitor, here or in the base class, is refused."""
+    """Checks and rewrites a syntax tree.
+
+    For a node of the class `ast.X`, RestrictedPython calls `visit_X`, and puts what that returns in
+    the node's place. `self.error` records a refusal, and the walk goes on. Syntax that has no such
+    method, here or in the base class, is refused.
+    """
 
     def _allow(self, node: ast.AST) -> ast.AST:
+        """Accept the node itself, and go on to visit its children."""
         return self.node_contents_visit(node)
 
     visit_Assign = visit_AugAssign = visit_Call = visit_Constant = visit_Subscript = _allow
     visit_For = visit_comprehension = visit_With = visit_Lambda = visit_NamedExpr = _allow
-    visit_MatchSingleton = visit_MatchSequence = _allow
-    visit_MatchOr = visit_MatMult = _allow
+    visit_MatchSingleton = visit_MatchSequence = visit_MatchOr = visit_MatMult = _allow
 
     def visit_Module(self, node: ast.Module) -> ast.AST:
+        """The walk starts here, at the node of the whole file."""
         node.body = [part for statement in node.body for part in _without_main_block(statement)]
-        self._class_name = ""
-        self._survey = Survey(node)
-        self._refused_builtins = _REFUSED_BUILTINS - self._survey.bound
-        self._refused_attributes = _REFUSED_ATTRIBUTES - self._survey.bound
-        self._lookups: list[ast.expr] = []  # of the match statement in hand
+        self._class_name = ""  # of the class whose body is being visited, if any
+        self._names = NameAnalysis(node)
+        # The code may use a refused name, such as `input` or `data`, for something of its own.
+        self._refused_builtins = _REFUSED_BUILTINS - self._names.bound
+        self._refused_attributes = _REFUSED_ATTRIBUTES - self._names.bound
+        self._lookups: list[ast.expr] = []  # see `visit_Match`
         return self._allow(node)
 
     def check_name(
         self, node: ast.AST, name: str | None, allow_magic_methods: bool = False
     ) -> None:
+        """Refuse the name of a variable, function or class if it is reserved or special."""
         if name is None or (allow_magic_methods and name in allowed.SPECIAL_METHODS):
             return
         if name in _RESERVED or (is_dunder(name) and name not in _HARMLESS_DUNDERS):
             self.error(node, f"the name {name!r} is reserved; use a plain name or method")
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
-        if node.id == "__slots__":  # `copy` would read and set whichever attributes it names
+        # `copy.copy` would read and set, without a guard, the attributes that `__slots__` names.
+        if node.id == "__slots__":
             node.id = "__ignored_slots__"
         self.check_name(node, node.id)
         if node.id in self._refused_builtins and not is_dunder(node.id):
@@ -109,9 +124,10 @@ class Policy(RestrictingNodeTransformer):
         return node
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
-        # A dataclass needs to know this much, and no more.
-        shared = ast.unparse(node.annotation).partition("[")[0].endswith("ClassVar")
-        node.annotation = ast.copy_location(ast.Constant("ClassVar" if shared else None), node)
+        """Drop the annotation. Only the mark `ClassVar` is kept, since a dataclass needs it."""
+        is_class_variable = ast.unparse(node.annotation).partition("[")[0].endswith("ClassVar")
+        mark = ast.Constant("ClassVar" if is_class_variable else None)
+        node.annotation = ast.copy_location(mark, node)
         return self._allow(node)
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
@@ -123,12 +139,14 @@ class Policy(RestrictingNodeTransformer):
         self.check_name(node, node.name)
         if node.keywords:
             self.error(node, "a class may not have a metaclass or other keywords; leave them out")
-        outer, self._class_name = self._class_name, node.name
+        outer_class = self._class_name
+        self._class_name = node.name
         self._allow(node)
-        self._class_name = outer
+        self._class_name = outer_class
         return node
 
     def _check_bindings(self, node: ast.AST) -> ast.AST:
+        """For syntax that holds its names as plain text, such as `except E as name`."""
         for name in names_bound_by(node):
             self.check_name(node, name)
         return self._allow(node)
@@ -137,33 +155,39 @@ class Policy(RestrictingNodeTransformer):
     visit_MatchAs = visit_MatchStar = _check_bindings
 
     def visit_Match(self, node: ast.Match) -> list[ast.AST]:
-        """A pattern cannot hold a call. So `case Mode.A` becomes `case _cases_.k0`, where the
-        statement before is `_cases_ = _lazily_(lambda: _getattr_(Mode, "A"))`."""
+        """Guard the attributes that the patterns read, although a pattern cannot hold a call.
+
+        Each guarded look-up moves into a function, which the pattern calls by reading an attribute
+        of `guards.Lazily`:
+
+                                    _cases_ = _lazily_(lambda: _getattr_(Mode, "A"))
+            match mode:             match mode:
+                case Mode.A: ...        case _cases_.k0: ...
+        """
+        # The patterns come first, since a body may hold a match statement with its own look-ups.
         for case in node.cases:
             case.pattern = self.visit(case.pattern)
         lookups, self._lookups = self._lookups, []
         node.subject = self.visit(node.subject)
         for case in node.cases:
             case.guard = case.guard and self.visit(case.guard)
-            case.body = self._visit_all(case.body)
+            # A visit may turn one statement into several. Inside a module, they are spliced in.
+            case.body = self.node_contents_visit(ast.Module(case.body, [])).body
         no_arguments = ast.arguments([], [], None, [], [], None, [])
         holder = _call("_lazily_", *(ast.Lambda(no_arguments, each) for each in lookups))
         before = ast.Assign([ast.Name("_cases_", ast.Store())], holder)
         return [_at(before, node), node] if lookups else [node]
 
-    def _visit_all(self, statements: list[ast.stmt]) -> list[ast.stmt]:
-        block = ast.Module(statements, [])
-        self._allow(block)
-        return block.body
-
-    def _later(self, lookup: ast.expr, place: ast.AST) -> ast.expr:
+    def _defer(self, lookup: ast.expr, place: ast.AST) -> ast.expr:
+        """Add `lookup` to the match statement's look-ups, and return `_cases_.kN` for it."""
         self._lookups.append(lookup)
         cases = ast.Name("_cases_", ast.Load())
         return _at(ast.Attribute(cases, f"k{len(self._lookups) - 1}", ast.Load()), place)
 
     def _guarded_value(self, value: ast.expr) -> ast.expr:
+        """A value in a pattern is a literal, which stays, or a dotted name, which is deferred."""
         checked: ast.expr = self.visit(value)
-        return self._later(checked, value) if isinstance(value, ast.Attribute) else checked
+        return self._defer(checked, value) if isinstance(value, ast.Attribute) else checked
 
     def visit_MatchValue(self, node: ast.MatchValue) -> ast.AST:
         node.value = self._guarded_value(node.value)
@@ -176,91 +200,97 @@ class Policy(RestrictingNodeTransformer):
         return node
 
     def visit_MatchClass(self, node: ast.MatchClass) -> ast.AST:
-        """Its sub-patterns read attributes, so the class gives way to `guards.pattern_for`."""
+        """A class pattern reads attributes, so `guards.pattern_for` replaces its class."""
         names = [ast.Constant(name) for name in node.kwd_attrs]
         guarded = _call("_pattern_", self.visit(node.cls), ast.Constant(len(node.patterns)), *names)
-        node.cls = self._later(guarded, node)
+        node.cls = self._defer(guarded, node)
         node.patterns = [self.visit(pattern) for pattern in node.patterns]
         node.kwd_patterns = [self.visit(pattern) for pattern in node.kwd_patterns]
         return node
 
     def visit_Import(self, node: ast.Import) -> list[ast.stmt]:
-        return [
-            self._import(ast.Import([alias]), node, alias.name, alias.name in allowed.MODULES)
-            for alias in node.names
-        ]
+        """`import a, b` becomes one statement for each module."""
+        return [self._checked_import(node, alias, alias.name) for alias in node.names]
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> list[ast.stmt]:
+        """`from m import a, b` becomes one statement for each name."""
         module = "." * node.level + (node.module or "")
         if module == "__future__":
             return [_at(ast.Pass(), node)]
-        offered = [*allowed.members(module), "*"] if module in allowed.MODULES else []
-        return [
-            self._import(
-                ast.ImportFrom(node.module, [alias], node.level),
-                node,
-                f"{module}.{alias.name}" if offered else module,
-                alias.name in offered,
-            )
-            for alias in node.names
-        ]
+        return [self._checked_import(node, alias, module) for alias in node.names]
 
-    def _import(
-        self, single: ast.Import | ast.ImportFrom, place: ast.stmt, what: str, is_offered: bool
+    def _checked_import(
+        self, node: ast.Import | ast.ImportFrom, alias: ast.alias, module: str
     ) -> ast.stmt:
-        """An import of what is not offered never runs: Python would look in `sys.modules`."""
-        (alias,) = single.names
+        """The statement that replaces the import of `alias`, one of the names in `node`.
+
+        An import of something that is not allowed must never run: for a name that the namespace
+        lacks, Python would search `sys.modules`. Such an import raises `ImportError` if it is
+        optional. Otherwise it is refused if its name is used, and dropped if not.
+        """
         name = alias.asname or alias.name.partition(".")[0]
-        self.check_name(place, name)
-        if getattr(place, "is_lazy", False):
-            self.error(place, "a lazy import is not allowed; leave out `lazy`")
-        if is_offered:
-            return _at(single, place)
-        if place in self._survey.optional_imports:
-            return _at(ast.Expr(_call("_missing_import_", ast.Constant(_absent(what)))), place)
-        if name == "*" or name in self._survey.used:
-            self.error(place, _absent(what))
-        return _at(ast.Pass(), place)
+        self.check_name(node, name)
+        if getattr(node, "is_lazy", False):
+            self.error(node, "a lazy import is not allowed; leave out `lazy`")
+
+        imported = module
+        is_allowed = module in allowed.MODULES
+        if is_allowed and isinstance(node, ast.ImportFrom):
+            imported = f"{module}.{alias.name}"
+            is_allowed = alias.name in [*allowed.members(module), "*"]
+        if is_allowed:
+            single_import = copy.copy(node)
+            single_import.names = [alias]
+            return single_import
+        message = _import_refusal(imported)
+        if node in self._names.optional_imports:
+            return _at(ast.Expr(_call("_missing_import_", ast.Constant(message))), node)
+        if name == "*" or name in self._names.used:
+            self.error(node, message)
+        return _at(ast.Pass(), node)
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         """`a.b` becomes `_getattr_(a, "b")`, and `a.b = c` becomes `_write_(a, "b").b = c`."""
-        name, module, reading = (
-            node.attr,
-            self._survey.module_of(node.value),
-            type(node.ctx) is ast.Load,
-        )
+        is_read = type(node.ctx) is ast.Load
+        self._check_attribute(node, is_read)
+        # Inside a class C, Python renames a private attribute `__x` to `_C__x`. It would not
+        # rename the text that we pass to the guard, so we do it here.
+        is_private = node.attr.startswith("__") and not node.attr.endswith("__")
+        if is_private and self._class_name.strip("_"):
+            node.attr = f"_{self._class_name.lstrip('_')}{node.attr}"
+
+        self._allow(node)
+        if is_read:
+            return _at(_call("_getattr_", node.value, ast.Constant(node.attr)), node)
+        node.value = _at(_call("_write_", node.value, ast.Constant(node.attr)), node)
+        return node
+
+    def _check_attribute(self, node: ast.Attribute, is_read: bool) -> None:
+        """Refuse an access to an attribute if the source alone shows that it is not allowed."""
+        name = node.attr
+        module = self._names.module_of(node.value)
         if module is not None and module in allowed.MODULES:
-            if not reading:
+            if not is_read:
                 self.error(node, f"{module} may not be changed")
             elif name not in allowed.members(module) and name in allowed.real_names(module):
-                self.error(node, _absent(f"{module}.{name}"))
+                self.error(node, _import_refusal(f"{module}.{name}"))
         elif is_dunder(name):
-            if not (reading and (name in allowed.ATTRIBUTES or name == "__init__")):
+            if not (is_read and (name in allowed.ATTRIBUTES or name == "__init__")):
                 self.error(node, refusal(f"the attribute {name!r}", name))
         elif name in self._refused_attributes:
             self.error(node, refusal(f"the attribute {name!r}", name))
-        if name.startswith("__") and not name.endswith("__") and self._class_name.strip("_"):
-            node.attr = name = f"_{self._class_name.lstrip('_')}{name}"  # as Python mangles it
-
-        self._allow(node)
-        call = _at(
-            _call("_getattr_" if reading else "_write_", node.value, ast.Constant(name)), node
-        )
-        if reading:
-            return call
-        node.value = call
-        return node
 
 
 def _without_main_block(statement: ast.stmt) -> list[ast.stmt]:
-    """A demonstration under `if __name__ == "__main__":` never runs, so it may hold anything."""
+    """Drop the block under `if __name__ == "__main__":`. It never runs, so it needs no check."""
     tests = ("__name__ == '__main__'", "'__main__' == __name__")
     if isinstance(statement, ast.If) and ast.unparse(statement.test) in tests:
         return statement.orelse
     return [statement]
 
 
-def _absent(dotted: str) -> str:
+def _import_refusal(dotted: str) -> str:
+    """Why the code cannot have a module such as "os", or a member such as "numpy.load"."""
     module, _, name = dotted.rpartition(".")
     if module not in allowed.MODULES:
         return refusal(f"the module {dotted!r}", dotted.partition(".")[0])
@@ -270,8 +300,10 @@ def _absent(dotted: str) -> str:
 
 
 def _call(guard: str, *arguments: ast.expr) -> ast.Call:
+    """The node for `guard(*arguments)`."""
     return ast.Call(ast.Name(guard, ast.Load()), list(arguments), [])
 
 
 def _at(new: Node, old: ast.AST) -> Node:
+    """Give a new node the position of an old one, so that errors name the right line."""
     return ast.fix_missing_locations(ast.copy_location(new, old))

@@ -1,7 +1,8 @@
-"""Imitations of `dataclasses`, `SimpleNamespace` and `enum`.
+"""The imitations of `dataclasses`, `SimpleNamespace` and `enum` that an operator gets.
 
-The real ones turn the code's names into source text or into attributes, special ones included.
-These build no code, and reach attributes only through the guards.
+The real ones take names from the code, and turn them into source text or into attributes, special
+ones included. That would bypass the guards. These imitations generate no source, and they reach
+the attributes that the code names only through guards.py.
 """
 
 import enum
@@ -10,19 +11,16 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from sandbox.isolation.guards import (
-    OWN_MODULE,
-    ForbiddenError,
-    guarded_getattr,
-    guarded_setattr,
-    is_own,
-)
+from sandbox.isolation import guards
+from sandbox.isolation.guards import ForbiddenError, guarded_getattr, guarded_setattr, is_own
 
-_NONE = inspect.Parameter.empty
+_NO_DEFAULT = inspect.Parameter.empty  # None would not do, since a default may be None
 
 
 class _Field(NamedTuple):
-    default: object = _NONE
+    """The options of one field of a dataclass, as `dataclasses.field` names them."""
+
+    default: object = _NO_DEFAULT
     default_factory: Callable[[], object] | None = None
     init: bool = True
     repr: bool = True
@@ -31,98 +29,113 @@ class _Field(NamedTuple):
 
 
 def field(*, hash: object = None, metadata: object = None, **options: Any) -> _Field:
+    """Imitates `dataclasses.field`. It accepts `hash` and `metadata`, but ignores them."""
     return _Field(**options)
 
 
 def _fields(record: object) -> dict[str, _Field]:
+    """The fields that `dataclass` noted on the record's class, by name."""
     fields: dict[str, _Field] = record.__fields__  # type: ignore[attr-defined]
     return fields
 
 
 def dataclass(kind: type | None = None, /, **options: bool) -> object:
-    """`frozen` makes it hashable, but is not enforced; `slots` changes nothing."""
+    """Imitates `@dataclass` and `@dataclass(...)`.
+
+    `frozen` makes the records hashable, but does not prevent changes. `slots` has no effect.
+    """
     if kind is None:
         return lambda kind: dataclass(kind, **options)
     if not is_own(kind):
         raise ForbiddenError("dataclass is only for the code's own classes")
     fields = _collect_fields(kind, options.get("kw_only", False))
-    positional = tuple(name for name, each in fields.items() if each.init and not each.kw_only)
-    made: dict[str, object] = {"__match_args__": positional}
+    positional = tuple(name for name, spec in fields.items() if spec.init and not spec.kw_only)
+    generated: dict[str, object] = {"__match_args__": positional}
     if options.get("init", True):
-        made["__init__"] = _initialiser(fields, positional)
+        generated["__init__"] = _initialiser(fields, positional)
     if options.get("repr", True):
-        made["__repr__"] = lambda self: _describe(self, [n for n in fields if fields[n].repr])
+        generated["__repr__"] = lambda self: _describe(self, [n for n in fields if fields[n].repr])
 
     def key(record: object) -> tuple[object, ...]:
+        """The values by which records are compared and hashed."""
         return tuple(guarded_getattr(record, name) for name in fields if fields[name].compare)
 
     def comparison(compare: Callable[[object, object], object]) -> Callable[..., object]:
         return lambda a, b: compare(key(a), key(b)) if type(a) is type(b) else NotImplemented
 
-    compared = ["eq"] if options.get("eq", True) else []
-    if compared or options.get("unsafe_hash"):
-        hashable = options.get("frozen") or options.get("unsafe_hash")
-        made["__hash__"] = (lambda self: hash(key(self))) if hashable else None
-    for name in compared + (["lt", "le", "gt", "ge"] if options.get("order") else []):
-        made[f"__{name}__"] = comparison(getattr(operator, name))
-    for name, value in made.items():
-        if vars(kind).get(name) is None:
+    if options.get("eq", True):
+        generated["__hash__"] = None  # a record that can change must not be a key of a dict
+        generated["__eq__"] = comparison(operator.eq)
+    if options.get("unsafe_hash") or (options.get("eq", True) and options.get("frozen")):
+        generated["__hash__"] = lambda self: hash(key(self))
+    if options.get("order"):
+        for name in ("lt", "le", "gt", "ge"):
+            generated[f"__{name}__"] = comparison(getattr(operator, name))
+    for name, value in generated.items():
+        if vars(kind).get(name) is None:  # a method that the class defines itself stays
             setattr(kind, name, value)
     kind.__fields__ = fields  # type: ignore[attr-defined]
     return kind
 
 
 def _collect_fields(kind: type, kw_only: bool) -> dict[str, _Field]:
+    """The fields of a class: first the inherited ones, then one for each annotated name."""
     fields: dict[str, _Field] = {}
     for base in reversed(kind.__mro__[1:]):
         fields |= vars(base).get("__fields__", {})
     for name, annotation in inspect.get_annotations(kind).items():
         if annotation == "ClassVar":
             continue
-        given = guarded_getattr(kind, name) if name in vars(kind) else _NONE
-        fields[name] = each = given if type(given) is _Field else _Field(given)
-        if each.default is not _NONE:
-            guarded_setattr(kind, name, each.default)
+        # The class body gives a field either a plain default, or a `field(...)`, or nothing.
+        given = guarded_getattr(kind, name) if name in vars(kind) else _NO_DEFAULT
+        fields[name] = spec = given if type(given) is _Field else _Field(given)
+        if spec.default is not _NO_DEFAULT:
+            guarded_setattr(kind, name, spec.default)
         if kw_only:
-            fields[name] = each._replace(kw_only=True)
+            fields[name] = spec._replace(kw_only=True)
     return fields
 
 
 def _initialiser(fields: dict[str, _Field], positional: tuple[str, ...]) -> Callable[..., None]:
+    """The `__init__` of a dataclass. `positional` names the fields that need no keyword."""
+
     def initialise(self: object, /, *values: object, **named: object) -> None:
         given = dict(zip(positional, values, strict=False))
         unknown = [name for name in named if name in given or name not in fields]
         if unknown or len(values) > len(positional):
             raise TypeError(f"{type(self).__name__}() got unexpected arguments")
         given |= named
-        for name, each in fields.items():
-            if name in given or each.default is not _NONE:
-                guarded_setattr(self, name, given.get(name, each.default))
-            elif each.default_factory:
-                guarded_setattr(self, name, each.default_factory())
-            elif each.init:
+        for name, spec in fields.items():
+            if name in given or spec.default is not _NO_DEFAULT:
+                guarded_setattr(self, name, given.get(name, spec.default))
+            elif spec.default_factory:
+                guarded_setattr(self, name, spec.default_factory())
+            elif spec.init:
                 raise TypeError(f"{type(self).__name__}() is missing the argument {name!r}")
-        if finish := getattr(self, "__post_init__", None):
-            finish()
+        if post_init := getattr(self, "__post_init__", None):
+            post_init()
 
     return initialise
 
 
 def _describe(record: object, names: list[str]) -> str:
+    """The `repr` of a record, such as "Move(job=3, position=0)"."""
     values = ", ".join(f"{name}={guarded_getattr(record, name)!r}" for name in names)
     return f"{type(record).__name__}({values})"
 
 
 def asdict(record: object) -> dict[str, object]:
-    """Unlike the real one, it does not descend into the values."""
+    """Imitates `dataclasses.asdict`, but does not convert records inside the values."""
     return {name: guarded_getattr(record, name) for name in _fields(record)}
 
 
 def astuple(record: object) -> tuple[object, ...]:
+    """Imitates `dataclasses.astuple`, with the same limit as `asdict`."""
     return tuple(asdict(record).values())
 
 
 def replace(record: object, /, **changes: object) -> object:
+    """Imitates `dataclasses.replace`: a new record with some fields changed."""
     if not is_own(type(record)):
         raise TypeError("replace() takes an instance of a dataclass")
     kept = {name: value for name, value in asdict(record).items() if _fields(record)[name].init}
@@ -130,7 +143,9 @@ def replace(record: object, /, **changes: object) -> object:
 
 
 class SimpleNamespace:
-    __module__ = OWN_MODULE  # so that its attributes count as the code's own
+    """Imitates `types.SimpleNamespace`."""
+
+    __module__ = guards.OWN_MODULE  # so that its attributes count as the code's own
 
     def __init__(self, /, **values: object) -> None:
         for name, value in values.items():
@@ -144,6 +159,8 @@ class SimpleNamespace:
 
 
 class _EnumType(enum.EnumType):
+    """Allows `Mode(1)`, which finds a member, but not `Enum("Mode", ...)`, which makes a class."""
+
     def __call__(cls, value: object, *more: object, **named: object) -> object:  # type: ignore[override]
         if more or named:  # this form takes any names and any base class
             raise ForbiddenError("an enumeration cannot be made by a call; use a class statement")
@@ -151,12 +168,12 @@ class _EnumType(enum.EnumType):
 
 
 class Enum(enum.Enum, metaclass=_EnumType):
-    pass
+    """Imitates `enum.Enum`."""
 
 
 class IntEnum(enum.IntEnum, metaclass=_EnumType):
-    pass
+    """Imitates `enum.IntEnum`."""
 
 
 class StrEnum(enum.StrEnum, metaclass=_EnumType):
-    pass
+    """Imitates `enum.StrEnum`."""

@@ -1,4 +1,8 @@
-"""Reading a worker's reply as what it is: bytes from a process that ran untrusted code."""
+"""Checking a worker's reply, and turning it into an `Outcome`.
+
+The reply comes from a process that ran untrusted code, so it could be forged. It is therefore
+JSON and never a pickle, each value is checked, and the makespan is computed here.
+"""
 
 import json
 import math
@@ -9,12 +13,17 @@ import numpy as np
 
 from igdoe import Event, Instance, Schedule
 from igdoe.display.text import printable
-from sandbox.isolation.messages import KINDS, MAX_OUTPUT_CHARACTERS, Fault, Task
+from sandbox.isolation import messages
+from sandbox.isolation.messages import Fault, Task
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The makespan is computed here, from the sequence. The statistics are the worker's word."""
+    """How a run ended: with a `fault`, or else with a schedule and the search's statistics.
+
+    The sequence and its makespan are verified. The statistics cannot be, and are as the run
+    reported them.
+    """
 
     fault: Fault | None = None
     culprit: int = -1  # the index of the operator at fault
@@ -23,12 +32,14 @@ class Outcome:
     iterations: int = 0
     runtime: float = 0.0
     stop_reason: str = ""
-    counts: list[tuple[int, int]] = field(default_factory=list)  # calls and improvements
+    # For each operator, the number of its calls and of its improvements.
+    counts: list[tuple[int, int]] = field(default_factory=list)
     trace: list[Event] = field(default_factory=list)
-    output: str = ""
+    output: str = ""  # what the operators printed
 
 
 def read_reply(content: bytes, task: Task) -> Outcome:
+    """The outcome of `task`. A malformed reply is blamed on the last operator, the candidate."""
     try:
         return _read(json.loads(content), task)
     except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
@@ -37,23 +48,28 @@ def read_reply(content: bytes, task: Task) -> Outcome:
 
 
 def _read(reply: dict[str, Any], task: Task) -> Outcome:
-    lines = str(reply.get("output", ""))[:MAX_OUTPUT_CHARACTERS].split("\n")
+    """Convert each value to its type. Any of the errors that `read_reply` catches may result."""
+    lines = str(reply.get("output", ""))[: messages.MAX_OUTPUT_CHARACTERS].split("\n")
     output = "\n".join(map(printable, lines))
+    operators = range(len(task.codes))
     if "kind" in reply:
-        fault = Fault(KINDS[KINDS.index(reply["kind"])], printable(str(reply["message"])[:1000]))
-        return Outcome(fault, range(len(task.codes))[reply["culprit"]], output=output)
-    # An array of integers, since text would be read as names or as a path.
-    schedule = Schedule(
-        Instance(task.times), np.array(reply["sequence"]).astype(int, casting="safe")
-    )
-    counts = [(int(calls), int(gains)) for calls, gains in reply["counts"]]
+        if reply["kind"] not in messages.FAULT_KINDS:
+            raise ValueError("unknown kind of fault")
+        message = printable(str(reply["message"])[: messages.MAX_MESSAGE_LENGTH])
+        # Indexing `operators` raises unless the culprit is one of them.
+        return Outcome(Fault(reply["kind"], message), operators[reply["culprit"]], output=output)
+
+    # Only integers may reach `Schedule`, which would read text as job names or as a path.
+    sequence = np.array(reply["sequence"]).astype(int, casting="safe")
+    schedule = Schedule(Instance(task.times), sequence)  # raises unless it is a permutation
+    counts = [(int(calls), int(improvements)) for calls, improvements in reply["counts"]]
     return Outcome(
         sequence=list(schedule.sequence),
         makespan=schedule.makespan,
         iterations=int(reply["iterations"]),
         runtime=_finite(reply["runtime"]),
         stop_reason=str(reply["stop_reason"]),
-        counts=[counts[index] if counts else (0, 0) for index in range(len(task.codes))],
+        counts=[counts[index] if counts else (0, 0) for index in operators],
         trace=[
             Event(str(kind), int(iteration), _finite(time), _finite(best), name and str(name))
             for kind, iteration, time, best, name in reply["trace"]
@@ -63,6 +79,7 @@ def _read(reply: dict[str, Any], task: Task) -> Outcome:
 
 
 def _finite(value: float) -> float:
+    """Return the value if it is a finite number. JSON can also hold NaN and Infinity."""
     if not -math.inf < value < math.inf:
         raise ValueError(value)
     return value

@@ -1,9 +1,16 @@
-"""One run, inside a process that is walled in and thrown away afterwards."""
+"""One run: load the untrusted operators, and search with them as `igdoe.solve` does.
 
+This is the only module that runs untrusted code. It does so in a process that worker.py has
+forked and isolated, and that is thrown away afterwards.
+"""
+
+import ctypes
+import mmap
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,84 +24,103 @@ from igdoe.search.budget import Budget
 from igdoe.search.parts import users_local_search
 from igdoe.search.run import Run
 from igdoe.solving import run_algorithm
+from sandbox.isolation import messages
 from sandbox.isolation.environment import Output, restricted_globals
 from sandbox.isolation.guards import ForbiddenError
 from sandbox.isolation.messages import Caps, Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.policy import compile_operator, filename_of
 
-# Slots of the memory that a run shares with its worker.
-LATEST, INSIDE, STOP = range(3)
+_MAX_TRACE_EVENTS = 50_000  # only the last events are sent, so that the trace fits into a reply
 
 
-@dataclass(frozen=True)
-class _Watch:
-    """Notes whose code is running, and lets the kernel end it if it takes too long.
+class RunState(ctypes.Structure):
+    """Memory that a run shares with its worker, who can still read it after the run has died."""
 
-    SIGPROF is left at its default, which kills the process even in the middle of a C call.
+    _fields_ = (
+        ("operator", ctypes.c_int),  # the index of the operator that ran last, or -1
+        ("in_operator", ctypes.c_bool),  # whether that operator is running now
+        ("must_halt", ctypes.c_bool),  # set by the worker, to end the search early
+    )
+
+
+def new_run_state() -> RunState:
+    """A new `RunState`, which stays shared with any process that is forked later."""
+    state = RunState.from_buffer(mmap.mmap(-1, ctypes.sizeof(RunState)))
+    state.operator = -1
+    return state
+
+
+@contextmanager
+def _watch(state: RunState, index: int, seconds: float) -> Iterator[None]:
+    """Note that operator `index` is running, and end the process if it uses more CPU `seconds`.
+
+    The timer sends the signal SIGPROF, for which we set no handler. So the kernel kills the
+    process, even in the middle of a long call into NumPy, and the operator cannot catch that.
     """
-
-    shared: memoryview
-    index: int
-    seconds: float
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        self.shared[LATEST], self.shared[INSIDE] = self.index, 1
-        signal.setitimer(signal.ITIMER_PROF, self.seconds)
-        yield  # after an error the timer stays on, since reporting it may run more of the code
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        self.shared[INSIDE] = 0
+    state.operator = index
+    state.in_operator = True
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    # After an error the timer stays on, since describing the error may run the code's `__str__`.
+    yield
+    signal.setitimer(signal.ITIMER_PROF, 0)
+    state.in_operator = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Watched(Operator):
-    """Each call gets a copy of the times, so that nothing done to it reaches other operators."""
+    """An operator whose calls are timed.
 
-    watch: _Watch
+    Each call gets its own copy of the times, so that it cannot change what other operators see.
+    """
+
+    watch: Callable[[], AbstractContextManager[None]]
 
     def split(self, sequence: Array, times: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Call the code as a destruction operator."""
         with self.watch():
             return super().split(sequence, read_only(times), rng)
 
     def reorder(self, sequence: Array, times: Array, rng: np.random.Generator) -> Array:
-        """The call of a local search."""
+        """Call the code as a local search."""
         with self.watch():
             who = f"operator {self.name!r}"
             return reorder(who, self.function, sequence, read_only(times), rng)
 
 
-def execute(task: Task, caps: Caps, shared: memoryview) -> dict[str, object]:
-    """The reply to a task: a result or a fault, and what was printed."""
+def execute(task: Task, caps: Caps, state: RunState) -> dict[str, object]:
+    """Run the task, and return the reply: a schedule or a fault, and what the code printed."""
     output = Output()
     try:
-        reply = _search(task, caps, shared, output)
-    except InvalidOperatorError as error:
+        reply = _search(task, caps, state, output)
+    except InvalidOperatorError as error:  # the code could not be loaded
         reply = vars(error.fault)
-    except igdoe.OperatorError as error:
+    except igdoe.OperatorError as error:  # a call of the code failed
         kind = "bad return" if isinstance(error, BadReturnError) else _kind(error.__cause__)
-        reply = {"kind": kind, "message": str(error)[:1000]}
-    except FloatingPointError:  # outside a call, so in the search's own arithmetic
+        reply = {"kind": kind, "message": str(error)[: messages.MAX_MESSAGE_LENGTH]}
+    except FloatingPointError:  # it arose outside any call, in the search's own arithmetic
         reply = {"kind": "error", "message": "an operator left NumPy set to raise; use np.errstate"}
     except MemoryError:
-        if shared[LATEST] < 0:
+        if state.operator < 0:  # no operator has run, so none is to blame
             raise
         reply = {"kind": "memory", "message": "the operators left no memory for the search"}
-    return {**reply, "culprit": shared[LATEST], "output": str(output.text)}
+    return {**reply, "culprit": state.operator, "output": str(output.text)}
 
 
 def _kind(cause: BaseException | None) -> str:
+    """The kind of fault for an exception that the code raised."""
     if isinstance(cause, ForbiddenError):
         return "forbidden"
     return "memory" if isinstance(cause, MemoryError) else "error"
 
 
-def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[str, object]:
+def _search(task: Task, caps: Caps, state: RunState, output: Output) -> dict[str, object]:
+    """Run the search, and return the parts of its result that replies.py reads."""
     loaded: list[_Watched] = []
 
     def operators() -> Iterator[Operator]:
-        """A generator, so that the code is loaded once the search has seeded `random`."""
+        """A generator, so that the code is loaded only after the search has seeded `random`."""
         for index, code in enumerate(task.codes):
-            watch = _Watch(shared, index, caps.call_timeout)
+            watch = partial(_watch, state, index, caps.call_timeout)
             with watch():
                 loaded.append(_Watched(**vars(_load(code, task.target, caps, output)), watch=watch))
         if task.target == "destroy":
@@ -112,34 +138,33 @@ def _search(task: Task, caps: Caps, shared: memoryview, output: Output) -> dict[
         options["local_search"] = users_local_search(improve)
     budget = Budget(task.seconds, task.iterations, task.clock)
     start = None if task.initial is None else np.array(task.initial)
-    run = Run(igdoe.Instance(task.times), budget, task.seed, start, lambda _: bool(shared[STOP]))
+    run = Run(igdoe.Instance(task.times), budget, task.seed, start, lambda _: state.must_halt)
     if not task.stop_at_bound:
         run.lower_bound = -1  # No makespan reaches this, so the operators are always called.
     run_algorithm(task.algorithm, operators(), options, run)
     result = run.result(task.algorithm)
+    events = result.trace[-_MAX_TRACE_EVENTS:] if task.wants_trace else []
     return {
         "sequence": result.sequence,
         "iterations": result.iterations,
         "runtime": result.runtime,
         "stop_reason": result.stop_reason,
         "counts": [[count.calls, count.improvements] for count in result.operator_counts],
-        "trace": [
-            list(vars(event).values()) for event in result.trace[-50_000:] if task.wants_trace
-        ],
+        "trace": [list(vars(event).values()) for event in events],
     }
 
 
 def _load(code: Code, target: str, caps: Caps, output: Output) -> Operator:
+    """Run the top level of the code, and return its function for `target` as an operator."""
     names: dict[str, object] = restricted_globals(output) if caps.first_wall else {}
     compiled = compile_operator(code) if caps.first_wall else code.source
     try:
         exec(compiled, names)
     except (Exception, SystemExit) as error:
-        what = describe(error, filename=filename_of(code))[:1000]
+        what = describe(error, filename=filename_of(code))[: messages.MAX_MESSAGE_LENGTH]
         raise InvalidOperatorError(Fault(_kind(error), f"{code.name}: {what}")) from None
     function = find_function(names, target)
     if function is None:
-        raise InvalidOperatorError(
-            Fault("error", f"{code.name}: it defines no function named {target} or {target}_vN")
-        )
+        what = f"it defines no function named {target} or {target}_vN"
+        raise InvalidOperatorError(Fault("error", f"{code.name}: {what}"))
     return as_operator(function, code.name)

@@ -1,4 +1,8 @@
-"""The routes, as a WSGI application."""
+"""The routes of `scoe serve`, as a WSGI application: a function that a web server calls.
+
+A check is quick, so its request waits for the answer. An evaluation can take minutes, so its
+request gets the id of a job, and the client asks for the result later.
+"""
 
 import hmac
 import json
@@ -14,37 +18,47 @@ from sandbox.service.bodies import read_code, read_evaluation
 from sandbox.service.jobs import MAX_OPEN, Jobs
 
 MAX_BODY_BYTES = 2 * 2**20
-_MAX_CHECKS = 12  # fewer than the server has threads, so that polling always gets through
+# Each check occupies one of the server's 16 threads. Some must stay free for other requests.
+_MAX_CHECKS = 12
+# The headers that HTTP expects with the statuses "unauthorised" and "too many requests".
+_EXTRA_HEADERS = {401: [("WWW-Authenticate", "Bearer")], 429: [("Retry-After", "5")]}
 
 
 class _RefusalError(Exception):
+    """The request is answered with this HTTP status and this message."""
+
     def __init__(self, status: int, message: str) -> None:
         super().__init__(message)
         self.status = status
 
 
 class Service:
+    """The application. It serves only requests that carry `token`."""
+
     def __init__(self, sandbox: Sandbox, jobs: Jobs, token: str) -> None:
-        self._sandbox, self._jobs = sandbox, jobs
+        self._sandbox = sandbox
+        self._jobs = jobs
         self._authorisation = f"Bearer {token}".encode()
         self._checks = threading.Semaphore(_MAX_CHECKS)
 
     def __call__(self, request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
+        """Answer one request with JSON. The server calls this from many threads at once."""
         try:
             status, answer = self._route(request)
         except _RefusalError as error:
             status, answer = error.status, {"error": str(error)}
-        except (InputError, OverflowError) as error:
-            status, answer = 503 if isinstance(error, SandboxError) else 400, {"error": str(error)}
-        headers = [("Content-Type", "application/json")]
-        headers += {401: [("WWW-Authenticate", "Bearer")], 429: [("Retry-After", "5")]}.get(
-            status, []
-        )
+        except SandboxError as error:  # our own failure
+            status, answer = 503, {"error": str(error)}
+        except (InputError, OverflowError) as error:  # the client's mistake
+            status, answer = 400, {"error": str(error)}
+        headers = [("Content-Type", "application/json"), *_EXTRA_HEADERS.get(status, [])]
         respond(f"{status} {HTTPStatus(status).phrase}", headers)
         return [json.dumps(answer).encode()]
 
     def _route(self, request: WSGIEnvironment) -> tuple[int, dict[str, object]]:
+        """Do what the request asks, and return the HTTP status and the answer."""
         given = request.get("HTTP_AUTHORIZATION", "").encode("latin-1")
+        # This comparison takes constant time, so its duration tells nothing about the token.
         if not hmac.compare_digest(given, self._authorisation):
             raise _RefusalError(401, "send the token as the header `Authorization: Bearer TOKEN`")
         match request["REQUEST_METHOD"], request["PATH_INFO"].strip("/").split("/"):
@@ -57,11 +71,11 @@ class Service:
                 finally:
                     self._checks.release()
             case "POST", ["v1", "evaluations"]:
-                if job := self._jobs.submit(*read_evaluation(_body(request))):
-                    return 202, job.to_dict()
-                raise _RefusalError(
-                    429, f"the queue is full with {MAX_OPEN} evaluations; try again"
-                )
+                job = self._jobs.submit(*read_evaluation(_body(request)))
+                if job is None:
+                    message = f"the queue is full with {MAX_OPEN} evaluations; try again"
+                    raise _RefusalError(429, message)
+                return 202, job.to_dict()
             case ("GET" | "DELETE") as method, ["v1", "evaluations", job_id]:
                 if (job := self._jobs.get(job_id)) is None:
                     raise _RefusalError(404, "there is no such evaluation")
@@ -76,6 +90,7 @@ class Service:
 
 
 def _body(request: WSGIEnvironment) -> dict[str, Any]:
+    """The JSON object that the request carries."""
     length = int(request.get("CONTENT_LENGTH") or 0)
     if length > MAX_BODY_BYTES:
         raise _RefusalError(413, f"a body may have {MAX_BODY_BYTES} bytes at most")

@@ -1,4 +1,7 @@
-"""Evaluations that have been submitted: a bounded queue, and the latest results."""
+"""The evaluations that clients have submitted: a bounded queue, and the latest results.
+
+In this folder a *job* is one such evaluation, and not a job of the flow shop.
+"""
 
 import secrets
 import threading
@@ -9,40 +12,50 @@ from sandbox import Code, Sandbox
 from sandbox.coeval import CoEval, Plan, reference_name
 from sandbox.isolation.dispatch import CancelledError
 
-MAX_OPEN, _KEPT, _AT_ONCE = 16, 200, 2
+MAX_OPEN = 16  # how many jobs may be queued or running
+_AT_ONCE = 2  # how many of them run at the same time, sharing the sandbox's workers
+_KEPT = 200  # how many jobs that have ended are remembered
 
 
 @dataclass
 class Job:
+    """One evaluation, and how far it has come."""
+
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     state: str = "queued"  # then "running", and "done", "failed" or "cancelled"
-    result: dict[str, object] = field(default_factory=dict)
-    coeval: CoEval | None = None
+    result: dict[str, object] = field(default_factory=dict)  # the scores, or the error
+    coeval: CoEval | None = None  # set when the job starts; it counts the finished runs
 
     @property
     def open(self) -> bool:
+        """Whether the job has not ended yet."""
         return self.state in ("queued", "running")
 
     def to_dict(self) -> dict[str, object]:
+        """What a client is told about the job."""
         runs = self.coeval.runs_done if self.coeval else 0
         return {"id": self.id, "state": self.state, "runs_done": runs, **self.result}
 
 
 class Jobs:
+    """Runs jobs in background threads, in the order of their arrival. Threads may share it."""
+
     def __init__(self, sandbox: Sandbox) -> None:
-        self._sandbox, self._threads = sandbox, ThreadPoolExecutor(_AT_ONCE)
-        self._jobs: dict[str, Job] = {}
+        self._sandbox = sandbox
+        self._threads = ThreadPoolExecutor(_AT_ONCE)
+        self._jobs: dict[str, Job] = {}  # by id, the oldest first
         self._lock = threading.Lock()
 
     def get(self, job_id: str) -> Job | None:
         return self._jobs.get(job_id)
 
     def submit(self, candidates: list[Code], ensemble: list[Code], plan: Plan) -> Job | None:
-        """None if the queue is full."""
+        """Queue an evaluation and return its job, or return None if the queue is full."""
         with self._lock:
-            if sum(job.open for job in self._jobs.values()) >= MAX_OPEN:
+            ended = [job for job in self._jobs.values() if not job.open]
+            if len(self._jobs) - len(ended) >= MAX_OPEN:
                 return None
-            for old in [job for job in self._jobs.values() if not job.open][:-_KEPT]:
+            for old in ended[:-_KEPT]:
                 del self._jobs[old.id]
             job = Job()
             self._jobs[job.id] = job
@@ -50,26 +63,32 @@ class Jobs:
         return job
 
     def advance(self, job: Job, state: str, **result: object) -> bool:
-        """Move an open job on. One that has ended stays as it is."""
+        """Give an open job a new state and result, and return whether it was open.
+
+        A job that has ended stays as it is. So a cancelled job cannot become "done" afterwards.
+        """
         with self._lock:
             if was_open := job.open:
+                # The result is set first, so that a client who sees the state finds it.
                 job.result, job.state = result, state
             return was_open
 
     def _run(self, job: Job, candidates: list[Code], ensemble: list[Code], plan: Plan) -> None:
+        """Evaluate the candidates, unless the job was cancelled while it was queued."""
         if not self.advance(job, "running"):
             return
         job.coeval = coeval = self._sandbox._coeval(cancelled=lambda: not job.open)
         try:
-            scores = [s.to_dict() for s in coeval.score_each(candidates, ensemble, plan)]
+            scores = [score.to_dict() for score in coeval.score_each(candidates, ensemble, plan)]
             references = list(map(reference_name, plan.instances))
             self.advance(job, "done", scores=scores, references=references)
         except CancelledError:
             self.advance(job, "cancelled")
-        except Exception as error:  # the client is the only one who would see it
+        except Exception as error:  # raised in this thread, it would reach nobody
             self.advance(job, "failed", error=str(error))
 
     def close(self) -> None:
+        """Cancel all open jobs, and wait for their threads to end."""
         for job in list(self._jobs.values()):
             self.advance(job, "cancelled")
         self._threads.shutdown()

@@ -1,6 +1,8 @@
-"""Waitress, made to read past a body that is too large instead of hanging up on it.
+"""Listening on a port, by means of the web server waitress (the `serve` extra).
 
-A client that is cut off while it sends sees a broken connection, and never our 413.
+By itself, waitress closes the connection when a body is too large. A client that is still sending
+then sees only a broken connection. So we let waitress read the whole body, but keep only what
+fits. app.py can then answer with the status 413 and a message that names the limit.
 """
 
 import io
@@ -14,10 +16,11 @@ from sandbox.service.app import MAX_BODY_BYTES
 
 
 class _CappedBody:
-    """In the place of waitress's buffer: it counts all bytes, and keeps only those that fit."""
+    """Replaces waitress's buffer for a body. It counts all bytes, and keeps those that fit."""
 
     def __init__(self) -> None:
-        self._kept, self._length = bytearray(), 0
+        self._kept = bytearray()
+        self._length = 0
 
     def __len__(self) -> int:
         return self._length
@@ -35,16 +38,21 @@ class _CappedBody:
 
 
 def listen(application: WSGIApplication, host: str, port: int) -> tuple[int, Callable[[], None]]:
-    """The port in use, and the function that serves until Ctrl-C or SIGTERM."""
+    """Open the port. Return its number, and a function that serves until Ctrl-C or SIGTERM.
+
+    With `port` 0, the system picks a free one.
+    """
     server = import_extra("waitress", "serve").create_server(
         application, host=host, port=port, threads=16, max_request_body_size=sys.maxsize
     )
+    # Waitress makes a channel for each connection, and a channel makes a parser for each request.
+    # We extend both classes, so that the parser swaps the buffer once it has read the header.
     channel = server.channel_class
     parser = channel.parser_class
 
     def parse_header(self: Any, header: bytes) -> None:  # waitress has no types
         parser.parse_header(self, header)
-        if self.body_rcv is not None:
+        if self.body_rcv is not None:  # the request has a body
             self.body_rcv.buf = _CappedBody()
 
     capped = type("Parser", (parser,), {"parse_header": parse_header})

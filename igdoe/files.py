@@ -11,13 +11,12 @@ from typing import IO
 from igdoe.errors import InputError
 
 MAX_BYTES = 128 * 2**20
+XLSX_START = b"PK\x03\x04"  # an xlsx workbook is a zip archive
 # UTF-32 first: its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 
 
 def read_bytes(source: str) -> bytes:
@@ -51,8 +50,9 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
 
 
 def _detect(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
+    """Guess the encoding: by a byte-order mark, else by zero bytes, else by trying to decode."""
+    for encoding, marks in _MARKS.items():
+        if content.startswith(marks):
             return encoding
     start = content[:2000]
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
@@ -99,12 +99,13 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def _beside(path: Path) -> Path:
+    """A temporary name in the same folder, since only there is a rename atomic."""
     return path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
 
 
 @contextmanager
 def exclusive_log(path: Path) -> Iterator[IO[bytes]]:
-    """Open an append-only file that no other process is writing. The lock dies with us."""
+    """Open an append-only file that no other process is writing. The lock ends when we exit."""
     try:
         file = path.open("a+b")
     except OSError as error:

@@ -1,11 +1,14 @@
-"""What every HTTP request of ours shares."""
+"""Which proxy an HTTP request uses: for downloads, and for calls to a language model."""
 
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 
 def proxies_for(url: str) -> dict[str, str]:
-    """For `requests`: the environment's, but none for this machine, which no proxy can reach."""
+    """The `proxies` argument for `requests`. An empty one leaves the choice to the environment.
+
+    A proxy cannot reach the user's own machine, so proxies are switched off for its addresses.
+    """
     host = (urlsplit(url).hostname or "").rstrip(".")
     try:
         address = ip_address(host.removeprefix("::ffff:"))

@@ -1,4 +1,4 @@
-"""The benchmark instances by name: their sizes, bounds and sets, and Taillard's generator."""
+"""The benchmark instances by name: their sizes, their best known makespans and their sets."""
 
 import re
 from dataclasses import dataclass, replace
@@ -12,6 +12,14 @@ _INDUSTRIAL_SIZES = ((80, 20), (100, 20), (100, 40), (200, 20), (200, 40), (300,
 
 @dataclass(frozen=True)
 class Entry:
+    """One benchmark instance, without its times.
+
+    Attributes:
+        digest: a hash of its times, by which a file is recognised.
+        ub_2015: the upper bound that Vallada, Ruiz and Framinan published with the VRF set.
+        seed: what Taillard's generator makes it from.
+    """
+
     family: str  # "taillard", "vrf" or "industrial"
     name: str
     jobs: int
@@ -21,9 +29,13 @@ class Entry:
     ub_2015: int | None = None
     seed: int | None = None
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.jobs, self.machines
+
     def matches(self, instance: Instance) -> bool:
-        same_size = instance.times.shape == (self.jobs, self.machines)
-        return same_size and self.digest in (None, instance.digest)
+        """Whether the instance has this size and, if a digest is known, these times."""
+        return instance.times.shape == self.shape and self.digest in (None, instance.digest)
 
 
 @cache
@@ -32,6 +44,7 @@ def entries() -> dict[str, Entry]:
     found = []
     for line in Path(__file__).with_name("benchmarks.txt").read_text().splitlines():
         if not line.startswith("#"):
+            # The last field is the seed for Taillard's instances, and the bound of 2015 for VRF's.
             name, size, digest, best, last = line.split()
             jobs, machines = map(int, size.split("x"))
             entry = Entry("vrf", name, jobs, machines, digest, int(best), ub_2015=int(last))
@@ -55,6 +68,8 @@ def find(name: str) -> Entry | None:
 
 
 def sets() -> dict[str, list[Entry]]:
+    """The instances of each named set. The parts of VRF differ in their number of jobs."""
+
     def of(family: str, fewest: int = 0, most: int = 800) -> list[Entry]:
         return [e for e in entries().values() if e.family == family and fewest <= e.jobs <= most]
 
@@ -71,12 +86,13 @@ def sets() -> dict[str, list[Entry]]:
 
 def identify(instance: Instance) -> Entry | None:
     """The benchmark that has exactly these times, if any."""
-    same_size = [e for e in entries().values() if (e.jobs, e.machines) == instance.times.shape]
+    same_size = [e for e in entries().values() if e.shape == instance.times.shape]
     digest = instance.digest if same_size else ""
     return next((entry for entry in same_size if entry.digest == digest), None)
 
 
 def with_bounds(instance: Instance) -> Instance:
+    """The instance with its best known makespan, if it is a benchmark."""
     entry = identify(instance)
     if entry is None:
         return instance

@@ -15,6 +15,7 @@ def folder() -> Path:
 
 
 def relative_path(entry: Entry) -> Path:
+    """Where the file belongs, within `folder()`."""
     if entry.family == "industrial":
         return Path("industrial", f"{entry.name}.txt")
     number = int(entry.name.rpartition("_")[2])
@@ -23,7 +24,7 @@ def relative_path(entry: Entry) -> Path:
 
 
 def locate(entry: Entry) -> Path | None:
-    """The file as `igdoe fetch` stores it, or higher up, or under its authors' name."""
+    """Find the file: where it belongs, with fewer subfolders, or named as its authors name it."""
     parts = relative_path(entry).parts
     places = [Path(*parts[k:]) for k in range(len(parts))] + [Path(f"{entry.name}_Gap.txt")]
     return next((folder() / place for place in places if (folder() / place).is_file()), None)

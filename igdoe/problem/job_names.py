@@ -61,6 +61,7 @@ def resolve(
     tokens: list[str], names: Sequence[str], base: int | None
 ) -> tuple[list[int | None], str]:
     """The index of each token among `names` (None if it has none), and how they were understood."""
+    # The tokens may be names, numbers from 1 or numbers from 0. All three readings are tried.
     by_name = {name: row for row, name in enumerate(names)}
     readings = {
         "job names": [by_name.get(token, by_name.get(number_in(token))) for token in tokens]
@@ -71,7 +72,7 @@ def resolve(
     if base is not None:
         return readings[f"{base}-based"], f"{base}-based"
     if list(names) == [str(row + 1) for row in range(len(names))]:
-        del readings["job names"]
+        del readings["job names"]  # the names are the numbers from 1
     # The first of the readings that recognises the most tokens.
     read_as = min(readings, key=lambda key: readings[key].count(None))
     return readings[read_as], read_as

@@ -1,1 +1,20 @@
-"""Files and DataFrames to an `Instance`."""
+"""Reading instances and sequences. The paper takes the times as given; this folder finds them.
+
+Read `load.py` first, then `readers.py`, then `tables.py`. A source goes through three stages:
+
+1. It becomes a `Grid`, which is lines of cells (`grid.py`). `text.py` does this for text,
+   `workbook.py` for xlsx, and `structured.py` for JSON and DataFrames.
+2. The grid is read as a benchmark file if it begins with the size `n m` (`size_line.py`).
+   Otherwise it is read as a table (`tables.py`, which lists the steps and their files).
+3. The cells that hold times become numbers (`numbers.py`).
+
+Every question about a source has one of three outcomes:
+
+- The evidence agrees, and the source is read.
+- The evidence allows another meaning. The source is read, and a *doubt* is recorded. A doubt
+  becomes a warning, which names the option that settles it (`options.py`).
+- The evidence conflicts. The source is *refused* with an `InputError`.
+
+`words.py` says what a heading means. `instance_sets.py` loads many instances at once, and
+`solutions.py` reads sequences and schedules.
+"""

@@ -35,7 +35,8 @@ def as_instances(items: Sources, per_group: int | None = None) -> list[Instance]
     return instances
 
 
-def _listed(items: Any) -> list[Source]:  # it may be anything, so its type is told from its content
+def _listed(items: Any) -> list[Source]:
+    """The sources in `items`. A list of rows of numbers is one matrix, not several sources."""
     if isinstance(items, str) or is_frame(items) or not isinstance(items, Iterable):
         return [items]
     listed = list(items)
@@ -45,7 +46,7 @@ def _listed(items: Any) -> list[Source]:  # it may be anything, so its type is t
 
 
 def benchmark_named(name: str) -> Instance | None:
-    """Never a file, even if one has that name."""
+    """The benchmark of that name, if any. It never reads a file of that name instead."""
     entry = catalogue.find(name)
     return load_benchmark(entry) if entry else None
 
@@ -65,9 +66,7 @@ def sizes_of(
 ) -> list[tuple[int, ...]]:
     """The sizes of what `load_many` would load; a set need not have been downloaded."""
     return [
-        load_with(item, options).times.shape
-        if isinstance(item, str)
-        else (item.jobs, item.machines)
+        load_with(item, options).times.shape if isinstance(item, str) else item.shape
         for item in _expand(sources, per_group, options)
     ]
 
@@ -75,13 +74,13 @@ def sizes_of(
 def _expand(
     sources: list[str], per_group: int | None, options: ReadOptions
 ) -> list[catalogue.Entry | str]:
-    """Benchmarks and files. Where there are both, the options are the files'."""
+    """Replace each set by its benchmarks and each folder by its files. Options are for files."""
     items: list[catalogue.Entry | str] = []
     for source in sources:
         if os.path.isfile(source):
             items.append(source)
         elif members := catalogue.sets().get(source):
-            for _, group in groupby(members, lambda entry: (entry.jobs, entry.machines)):
+            for _, group in groupby(members, lambda entry: entry.shape):
                 items += list(group)[:per_group]
         elif os.path.isdir(source):
             files = sorted(p for p in Path(source).iterdir() if p.suffix.lower() in _SUFFIXES)

@@ -31,7 +31,7 @@ def load(
 ) -> Instance:
     """Load a benchmark by name, a file ("-" is standard input), a DataFrame or a matrix.
 
-    The layout is told from the content. A table that could be meant another way gives a
+    The content decides the layout. A table that could be meant another way gives a
     `ReadingWarning` or an `InputError`, which names the option that settles it.
 
     Args:
@@ -52,6 +52,7 @@ def load(
 
 
 def load_with(source: Source, options: ReadOptions) -> Instance:
+    """As `load`. A file takes precedence over a benchmark of the same name."""
     if not isinstance(source, str | os.PathLike):
         return catalogue.with_bounds(_from_memory(source, options))
     path = os.fspath(source)
@@ -86,12 +87,12 @@ def _from_memory(source: Instance | Table, options: ReadOptions) -> Instance:
         options = replace(options, layout=None)
     if options.machines:
         instance = pick_machines(instance, options.machines)
-    replace(options, machines=None).refuse_for("a matrix")
+    replace(options, machines=()).refuse_for("a matrix")
     return instance
 
 
 def _from_file(path: str, options: ReadOptions) -> Instance:
-    # Imported on use: the readers' patterns take longer to compile than the solver to load.
+    # The readers are imported only here, because they would slow down `import igdoe`.
     from igdoe.files import read_bytes
     from igdoe.reading.readers import read_content
 
@@ -114,6 +115,7 @@ def _with_warnings(instance: Instance, source: str) -> Instance:
 
 
 def load_benchmark(entry: catalogue.Entry) -> Instance:
+    """Generate one of Taillard's instances, or read another from where `igdoe fetch` put it."""
     if entry.seed is not None:
         times = taillard_times(entry.seed, entry.jobs, entry.machines)
         return Instance(times, entry.name, best_known=entry.best_known)

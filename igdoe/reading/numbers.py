@@ -1,4 +1,8 @@
-"""From cells to times: decimal marks, thousands separators, units, and what is not a time."""
+"""From cells to times: decimal marks, thousands separators, units, and what is not a time.
+
+`read_times` is the last step of every reader. The functions above it judge single cells, and serve
+the earlier steps as evidence.
+"""
 
 import math
 import re
@@ -19,10 +23,12 @@ ZERO_IS_NO_SKIP = "0 means no work, but the job still waits its turn on that mac
 _MISSING = {"", *"nan na n/a #n/a <na> null none inf -inf - \u2013 \u2014 ?".split()}
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d(?:[\d.,'\xa0\u202f]*\d)?\.?(?:[eE][-+]?\d+)?")
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+# Numbers with thousands separators, for each decimal mark.
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,'\xa0\u202f]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.'\xa0\u202f]\d{3})+(?:,\d*)?"),
 }
+# "1:30", "1:30:15", "1h30" or "2 days, 1:30". The groups are days, hours, minutes and seconds.
 _CLOCK = re.compile(
     r"(?:(\d+) days?,? )?(\d+)(?::| ?h ?)([0-5]\d)(?::([0-5]\d(?:\.\d+)?)| ?m(?:in)?)?"
 )
@@ -32,7 +38,7 @@ _SIGNS = str.maketrans("\u2212\uff0e\uff0c\uff1a", "-.,:")
 _MAX_DIGITS = 1000
 
 
-class Strip(NamedTuple):
+class TimeCells(NamedTuple):
     """A row or a column of times. `where(k)` names its cell k for a message."""
 
     cells: Sequence[str]
@@ -41,7 +47,7 @@ class Strip(NamedTuple):
 
 
 def is_number(cell: str) -> bool:
-    return cell.isdecimal() or _NUMBER_LIKE.fullmatch(_plain(cell)) is not None
+    return cell.isdecimal() or _NUMBER_LIKE.fullmatch(_ascii_signs(cell[:_MAX_DIGITS])) is not None
 
 
 def is_plain(cells: Sequence[str]) -> bool:
@@ -50,7 +56,7 @@ def is_plain(cells: Sequence[str]) -> bool:
 
 
 def is_time(cell: str) -> bool:
-    """A number, also with a unit or as h:mm."""
+    """Whether it is a number, a number with a unit, or h:mm."""
     return is_number(cell) or _split_unit(cell)[1] != ""
 
 
@@ -58,50 +64,59 @@ def is_missing(cell: str) -> bool:
     return cell[:9].lower() in _MISSING or cell == UNCALCULATED
 
 
+def is_time_or_missing(cell: str) -> bool:
+    return is_time(cell) or is_missing(cell)
+
+
 def rough_value(cell: str) -> float:
-    """For weighing evidence, before the decimal mark is settled. NaN if it is no number."""
+    """Its value before the decimal mark is settled, for weighing evidence. NaN if it has none."""
     value = _number(_split_unit(cell)[0].replace(",", ".")[:100], ".")
     return math.nan if value is None or value > 1e300 else value
 
 
-def read_times(strips: Sequence[Strip], decimal: str | None, grid: Grid) -> tuple[Array, str]:
-    """A row of times for each strip, and their unit. Mixed units are converted to the smallest."""
-    mark = decimal or _decimal_mark(strips, grid)
-    parsed = [_parse(strip, mark) for strip in strips]
+def read_times(lines: Sequence[TimeCells], decimal: str | None, grid: Grid) -> tuple[Array, str]:
+    """A row of times for each line, and their unit. Mixed units are converted to the smallest."""
+    mark = decimal or _decimal_mark(lines, grid)
+    parsed = [_parse(line, mark) for line in lines]
     units = set[str]().union(*(its_units for _, its_units in parsed))
     smallest = min(units - {""}, key=UNITS.__getitem__, default="")
-    one_heading_has_it = units == {"", smallest} and any(strip.unit for strip in strips)
-    if len(units) == 1 or one_heading_has_it:
-        return _matrix([values for values, _ in parsed]), smallest
-    for strip, (values, its_units) in zip(strips, parsed, strict=True):
-        for k, unit in enumerate(its_units):
-            if not unit and values[k] != 0:
-                raise InputError(
-                    f"{strip.where(k)} has no unit, while other times are in {smallest}; "
-                    "give a unit to all of them, or to none"
-                )
-            values[k] = round(values[k] * (UNITS[unit or smallest] // UNITS[smallest]), 9)
-    return _matrix([values for values, _ in parsed]), smallest
-
-
-def _matrix(rows: list[list[float]]) -> Array:
+    # If some headings state a unit and the rest state none, it holds for all.
+    has_one_unit = len(units) == 1 or (units == {"", smallest} and any(line.unit for line in lines))
+    if not has_one_unit:
+        for line, (values, its_units) in zip(lines, parsed, strict=True):
+            _convert(line, values, its_units, smallest)
+    rows = [values for values, _ in parsed]
     matrix = np.array(rows)
-    return as_times(matrix if matrix.max() < 2**53 else rows)  # huge integers must stay exact
+    return as_times(matrix if matrix.max() < 2**53 else rows), smallest  # huge integers stay exact
 
 
-def _decimal_mark(strips: Sequence[Strip], grid: Grid) -> str:
+def _convert(line: TimeCells, values: list[float], units: list[str], target: str) -> None:
+    """Convert `values` in place to the unit `target`. Only a time of 0 may lack a unit."""
+    for k, unit in enumerate(units):
+        if not unit and values[k] != 0:
+            raise InputError(
+                f"{line.where(k)} has no unit, while other times are in {target}; "
+                "give a unit to all of them, or to none"
+            )
+        values[k] = round(values[k] * (UNITS[unit or target] // UNITS[target]), 9)
+
+
+def _decimal_mark(lines: Sequence[TimeCells], grid: Grid) -> str:
     """The mark of the first cell that can be read in only one way."""
     unsure = None
-    for strip in strips:
-        text = _plain_signs("".join(strip.cells))
-        for k, cell in enumerate(strip.cells if "," in text or "." in text else []):
+    for line in lines:
+        text = _ascii_signs("".join(line.cells))
+        if "," not in text and "." not in text:
+            continue
+        for k, cell in enumerate(line.cells):
             number = _split_unit(cell)[0]
             point, comma = _number(number, "."), _number(number, ",")
             if (point is None) != (comma is None):
                 return "," if point is None else "."
-            # 1.234 is in doubt only beside semicolons, which come with decimal commas.
+            # 1,234 is always in doubt. 1.234 is so only in a file with semicolons, because
+            # such files usually have decimal commas.
             if point != comma and ("," in number or grid.delimiter == ";"):
-                unsure = unsure or f"{strip.where(k)}, {brief(cell)},"
+                unsure = unsure or f"{line.where(k)}, {brief(cell)},"
     if unsure:
         grid.refuse_file_or_doubt_frame(
             f"{unsure} may be a decimal or have a thousands separator; "
@@ -110,11 +125,11 @@ def _decimal_mark(strips: Sequence[Strip], grid: Grid) -> str:
     return "."
 
 
-def _parse(strip: Strip, mark: str) -> tuple[list[float], list[str]]:
+def _parse(line: TimeCells, mark: str) -> tuple[list[float], list[str]]:
     """Each cell's value, and each cell's unit."""
-    cells, units = strip.cells, [strip.unit] * len(strip.cells)
+    cells, units = line.cells, [line.unit] * len(line.cells)
     digits = "".join(cells)
-    with suppress(ValueError):  # the two commonest cases, in one go
+    with suppress(ValueError):  # shortcuts for whole numbers and for plain decimals
         if digits.isdecimal():
             return list(map(int, cells)), units
         if mark == "." and is_plain(cells) and max(map(len, cells)) < 16:
@@ -122,15 +137,17 @@ def _parse(strip: Strip, mark: str) -> tuple[list[float], list[str]]:
     values = []
     for k, cell in enumerate(cells):
         number, unit = _split_unit(cell)
-        value = _number(number, "." if _CLOCK.fullmatch(_plain(cell)) else mark)
+        is_clock = _CLOCK.fullmatch(_ascii_signs(cell[:_MAX_DIGITS]))  # its seconds have a point
+        value = _number(number, "." if is_clock else mark)
         if value is None or not 0 <= value < math.inf:
-            raise InputError(f"{strip.where(k)} {_fault(cell, value, mark)}")
+            raise InputError(f"{line.where(k)} {_fault(cell, value, mark)}")
         values.append(value)
-        units[k] = unit or strip.unit
+        units[k] = unit or line.unit
     return values, units
 
 
 def _fault(cell: str, value: float | None, mark: str) -> str:
+    """The end of a message that says why the cell is not a time."""
     if cell == UNCALCULATED:
         return "is a formula with no stored value; open the workbook in a spreadsheet, and save it"
     if is_missing(cell):
@@ -142,17 +159,13 @@ def _fault(cell: str, value: float | None, mark: str) -> str:
     return f"is not a number: {brief(cell)}"
 
 
-def _plain(cell: str) -> str:
-    return _plain_signs(cell[:_MAX_DIGITS])
-
-
-def _plain_signs(text: str) -> str:
+def _ascii_signs(text: str) -> str:
     return text if text.isascii() else text.translate(_SIGNS)
 
 
 def _split_unit(cell: str) -> tuple[str, str]:
     """`7 min` gives ("7", "minutes"), and so does `0:07`. A plain number has the unit ""."""
-    cell = _plain(cell)
+    cell = _ascii_signs(cell[:_MAX_DIGITS])
     if not cell[:1].isdecimal() or len(cell) > 40:
         return cell, ""
     if match := _CLOCK.fullmatch(cell):
@@ -165,6 +178,7 @@ def _split_unit(cell: str) -> tuple[str, str]:
 
 
 def _number(text: str, mark: str) -> float | None:
+    """The value of `text` under this decimal mark; None if it is no number then."""
     if len(text) >= _MAX_DIGITS:
         return None
     if len(text) > 4 and _GROUPED[mark].fullmatch(text):

@@ -1,5 +1,6 @@
 """The options that settle how an ambiguous file is read."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,11 +9,12 @@ from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 
 LAYOUTS = ("job-rows", "machine-rows", "pairs", "long")
+ASK_FOR_LAYOUT = "say which with --layout job-rows or --layout machine-rows"
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None means: tell it from the content. See `igdoe.load`."""
+    """The options of `igdoe.load`. For one that is not given, the content decides."""
 
     layout: str | None = None
     pick: int | str | None = None
@@ -20,7 +22,7 @@ class ReadOptions:
     labels: bool | None = None
     decimal: str | None = None
     encoding: str | None = None
-    machines: tuple[str, ...] | None = None
+    machines: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
@@ -29,15 +31,9 @@ class ReadOptions:
             raise InputError(f"decimal must be '.' or ','; got {self.decimal!r}")
 
     def refuse_for(self, source: str) -> None:
-        """For a source that needs no reading: an option may describe it, but not change it."""
-        true_of_it = {
-            "layout": "job-rows",
-            "pick": 1,
-            "header": False,
-            "labels": False,
-            "machines": None,
-        }
-        for name, value in true_of_it.items():
+        """Refuse any option that would change a source that needs no reading."""
+        usual = {"layout": "job-rows", "pick": 1, "header": False, "labels": False, "machines": ()}
+        for name, value in usual.items():
             if getattr(self, name) not in (None, value, str(value)):
                 raise InputError(f"{name} applies to files and DataFrames, not to {source}")
 
@@ -52,21 +48,23 @@ def choose(names: Sequence[str], pick: int | str | None, what: str) -> int:
     wanted = str(pick).lower()
     if isinstance(pick, str) and wanted in (lowered := [name.lower() for name in names]):
         return lowered.index(wanted)
-    if wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(names):
+    if _is_position(wanted, names):
         return int(wanted) - 1
     listing = ", ".join(f"{number}: {name[:40]}" for number, name in enumerate(names[:40], 1))
-    problem = (
-        f"it holds {len(names)} {what}s" if pick is None else f"it has no {what} {brief(pick)}"
-    )
-    raise InputError(f"{problem}; choose one by number or name with --pick. {listing}")
+    fault = f"it holds {len(names)} {what}s" if pick is None else f"it has no {what} {brief(pick)}"
+    raise InputError(f"{fault}; choose one by number or name with --pick. {listing}")
 
 
-def as_machines(given: str | Iterable[str | int] | None) -> tuple[str, ...] | None:
+def _is_position(text: str, names: Sequence[str]) -> bool:
+    return text.isdecimal() and len(text) < 10 and 1 <= int(text) <= len(names)
+
+
+def as_machines(given: str | Iterable[str | int] | None) -> tuple[str, ...]:
     """The option `machines`, from a list or from text such as `Cut,Weld,"Sand, fine"`."""
     import csv
 
     if given is None:
-        return None
+        return ()
     if not isinstance(given, Iterable):
         raise InputError(f"machines must be a list of names or numbers; got {brief(given)}")
     if isinstance(given, str):
@@ -78,21 +76,19 @@ def as_machines(given: str | Iterable[str | int] | None) -> tuple[str, ...] | No
 
 
 def find_machines(wanted: Sequence[str], names: Sequence[str], required: bool = True) -> list[int]:
-    """Where each wanted machine stands among `names`. Unless `required`, empty if one does not.
+    """The index in `names` of each wanted machine. Case, and a unit in brackets, need not match.
 
-    Case and a unit in brackets may be left out. If `required`, a number from 1 will do too.
+    If `required`, a number from 1 will do too, and an unknown machine is an error.
+    Otherwise an unknown machine gives an empty list.
     """
-    exact = {name: k for k, name in reversed(list(enumerate(names)))}
-    loose = {
-        name.partition("(")[0].partition("[")[0].strip(" :=").casefold(): k
-        for name, k in exact.items()
-    }
+    exact = {name: k for k, name in reversed(list(enumerate(names)))}  # the first of equal names
+    loose = {re.split(r"[(\[]", name)[0].strip(" :=").casefold(): k for name, k in exact.items()}
     found = []
     for name in wanted:
         k = exact.get(name, loose.get(name.casefold()))
         if k is None and not required:
             return []
-        if k is None and name.isdecimal() and len(name) < 10 and 1 <= int(name) <= len(names):
+        if k is None and _is_position(name, names):
             k = int(name) - 1
         if k is None:
             known = brief_list([other or str(k) for k, other in enumerate(names, 1)], 20)
@@ -104,20 +100,12 @@ def find_machines(wanted: Sequence[str], names: Sequence[str], required: bool = 
 
 
 def pick_machines(instance: Instance, wanted: Sequence[str]) -> Instance:
-    """Another instance, with only these machines, in this order."""
+    """The instance with only these machines, in this order. Its known bounds no longer hold."""
     picked = find_machines(wanted, instance.machines)
-    left_out = [
-        f"machine {brief(name)}" for k, name in enumerate(instance.machines) if k not in picked
-    ]
     names = [instance.machines[k] for k in picked]
-    return replace(
-        instance,
-        times=instance.times[:, picked],
-        machines=names,
-        best_known=None,
-        ub_2015=None,
-        left_out=left_out,
-    )
+    unused = [f"machine {brief(name)}" for name in instance.machines if name not in names]
+    unbounded = replace(instance, best_known=None, ub_2015=None)
+    return replace(unbounded, times=instance.times[:, picked], machines=names, left_out=unused)
 
 
 def machines_option(names: Sequence[str]) -> str:

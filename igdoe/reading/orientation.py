@@ -1,98 +1,113 @@
-"""Whether a table's rows are its jobs or its machines."""
+"""Orientation, step 5 of `tables.py`: whether a table's rows are its jobs or its machines.
+
+The first of these that gives an answer decides:
+
+1. The option `--layout`.
+2. The option `--machines`, if its names are on one side of the table.
+3. Names such as `Machine A` or `J1`. If the two sides conflict, the table is refused.
+4. The corner, and otherwise the default: a row is a job. This is weak evidence, since `Job` may
+   stand over the jobs or to the left of them. So any hint against it raises a doubt.
+
+Below, a *reading* is what a row is: "job" or "machine", or "" if that is unknown.
+"""
 
 import re
-from collections.abc import Sequence
 
 from igdoe.errors import InputError
 from igdoe.reading import words
-from igdoe.reading.grid import Grid
-from igdoe.reading.margins import Body, Column
-from igdoe.reading.options import ReadOptions, find_machines
+from igdoe.reading.grid import Column, Table
+from igdoe.reading.options import ASK_FOR_LAYOUT, find_machines
 
-_OTHER = {"job": "machine", "machine": "job", "": ""}
+_OPPOSITE = {"job": "machine", "machine": "job", "": ""}
+_READING_BY_CORNER = {"job": "job", "machine": "machine", "step": "machine"}
 # Release 0.1.0 knew only these corners for machines. A table in doubt stays as it read then.
 _OLD_CORNERS = re.compile(r"machine|maschine|stage|(work)?station|resource|operation|step", re.I)
-_STATED_SIZE = re.compile(
-    r"(?P<count>\d{1,9}) (?P<word>\w+)|(?P<name>\w+) ?[=:] ?(?P<value>\d{1,9})"
-)
+_STATED_SIZE = re.compile(r"(\d{1,9}) (\w+)|(\w+) ?[=:] ?(\d{1,9})")  # "5 jobs" or "n = 5"
 
 
-def rows_are_machines(
-    corner: str,
-    rows: list[Column],
-    columns: list[Column],
-    body: Body,
-    grid: Grid,
-    options: ReadOptions,
-) -> bool:
-    """By the options; else by names such as Machine A or J1; else by the corner, with doubts.
+def rows_are_machines(table: Table, corner: str, rows: list[Column], columns: list[Column]) -> bool:
+    """Whether the table is transposed. `corner` is the heading over the rows' names."""
+    if table.options.layout:
+        return table.options.layout == "machine-rows"
+    reading = _by_picked_machines(table.options.machines, rows, columns)
+    return (reading or _by_content(table, corner, rows, columns)) == "machine"
 
-    The corner is weak evidence, since `Job` may stand over the jobs or to the left of them.
-    """
-    if options.layout:
-        return options.layout == "machine-rows"
-    down, across = ([part.heading for part in side if part.heading] for side in (rows, columns))
-    in_rows, in_columns = (
-        bool(find_machines(options.machines or (), names, False)) for names in (down, across)
-    )
-    if in_rows and in_columns and len(rows) != len(columns):  # then the side that it takes whole
-        in_rows, in_columns = (len(side) == len(options.machines or ()) for side in (rows, columns))
-    if in_rows != in_columns:
-        return in_rows
 
-    # Due dates and the like stand beside the machines.
-    extra_row = any(row.meaning == "other" for row in rows[-50:])
-    rows, columns = (
-        [p for p in side if p.meaning not in ("other", "total")] or side for side in (rows, columns)
-    )
-    down, across = ([part.heading for part in side if part.heading] for side in (rows, columns))
-    (down_kind, down_sure), (across_kind, across_sure) = words.kind_of(down), words.kind_of(across)
-    by_corner = {"job": "job", "machine": "machine", "step": "machine"}.get(
-        words.meaning(corner), ""
-    )
-    votes = {down_kind if down_sure else "", _OTHER[across_kind] if across_sure else ""}
-    if down_sure and len(words.series(down) or "") == 1 and words.series(across) is None:
-        votes.add(by_corner)  # under Job, and beside Cut and Weld, M1 and M2 may be models
-    if votes >= {"job", "machine"}:
+def _by_picked_machines(picked: tuple[str, ...], rows: list[Column], columns: list[Column]) -> str:
+    in_rows = bool(find_machines(picked, _names(rows), required=False))
+    in_columns = bool(find_machines(picked, _names(columns), required=False))
+    if in_rows and in_columns:  # both sides are numbered; take the one that is picked whole
+        in_rows, in_columns = len(rows) == len(picked), len(columns) == len(picked)
+    if in_rows == in_columns:
+        return ""
+    return "machine" if in_rows else "job"
+
+
+def _by_content(table: Table, corner: str, rows: list[Column], columns: list[Column]) -> str:
+    # Due dates and the like stand beside the machines, so a row of them is a hint.
+    hints = {"machine" for row in rows[-50:] if row.meaning == "attribute"}
+    rows, columns = _only_times(rows), _only_times(columns)
+    down, across = _names(rows), _names(columns)
+    by_corner = _READING_BY_CORNER.get(words.meaning(corner), "")
+    row_kind, row_kind_is_sure = words.kind_of(down)
+    column_kind, column_kind_is_sure = words.kind_of(across)
+
+    votes = set()
+    if column_kind_is_sure:
+        votes.add(_OPPOSITE[column_kind])
+    if row_kind_is_sure:
+        votes.add(row_kind)
+        # One letter says less. Under Job, and beside Cut and Weld, M1 and M2 may be models.
+        if by_corner and words.series_stem(down) in ("j", "m") and not words.is_series(across):
+            votes.add(by_corner)
+    if len(votes) > 1:
         raise InputError(
-            "the names do not agree on whether a row is a job or a machine; "
-            "say which with --layout job-rows or --layout machine-rows"
+            f"the names do not agree on whether a row is a job or a machine; {ASK_FOR_LAYOUT}"
         )
-    if any(votes):
-        return "machine" in votes
+    if votes:
+        return votes.pop()
 
     reading, shape = by_corner or "job", (len(rows), len(columns))
-    hints = {down_kind, _OTHER[across_kind], _OTHER.get(words.meaning(body.above), "")}
-    hints = {*hints, _by_stated_size(body.notes, *shape), "machine" if extra_row else ""} - {""}
-    in_doubt = hints != {reading} if hints else _shape_raises_doubt(by_corner, down, across, *shape)
-    if in_doubt and (hints or min(shape) > 1):
+    by_caption = _OPPOSITE.get(words.meaning(table.caption), "")  # it names what runs across
+    hints |= {row_kind, _OPPOSITE[column_kind], by_caption, _by_stated_size(table.notes, *shape)}
+    if _OPPOSITE[reading] in hints or (
+        reading not in hints and _shape_raises_doubt(by_corner, down, across, *shape)
+    ):
         if not _OLD_CORNERS.match(corner):
             reading = "job"
-        grid.doubts.append(
-            f"each row was read as a {reading}, but it may be a {_OTHER[reading]}; if so, give "
-            f"--layout {_OTHER[reading]}-rows (--layout {reading}-rows confirms the reading)"
+        table.grid.doubts.append(
+            f"each row was read as a {reading}, but it may be a {_OPPOSITE[reading]}; if so, give "
+            f"--layout {_OPPOSITE[reading]}-rows (--layout {reading}-rows confirms the reading)"
         )
-    return reading == "machine"
+    return reading
+
+
+def _names(side: list[Column]) -> list[str]:
+    return [column.heading for column in side if column.heading]
+
+
+def _only_times(side: list[Column]) -> list[Column]:
+    """Without totals and attributes, unless there is nothing else."""
+    return [column for column in side if column.meaning not in words.NOT_TIMES] or side
 
 
 def _shape_raises_doubt(
     by_corner: str, down: list[str], across: list[str], rows: int, columns: int
 ) -> bool:
-    """Most shops have more jobs than machines; and a corner may head a side that only counts."""
-    if not down and not across:
-        return False  # a bare matrix shows nothing either way
-    counts_down, counts_across = words.series(down) is not None, words.series(across) is not None
+    """Whether the reading gives too few jobs. Most shops have more jobs than machines."""
+    if not (down or across) or min(rows, columns) < 2:
+        return False  # a bare matrix, or a single row or column, shows nothing either way
     jobs, machines = (columns, rows) if by_corner == "machine" else (rows, columns)
-    if by_corner and counts_across:
-        return jobs <= machines or (by_corner == "job" and not counts_down)
+    if by_corner and words.is_series(across):  # in "Job, 1, 2, 3", the corner may name the header
+        return jobs <= machines or (by_corner == "job" and not words.is_series(down))
     return jobs < machines
 
 
-def _by_stated_size(notes: Sequence[str], rows: int, columns: int) -> str:
-    """What a row is, if a note such as "5 jobs" or "n = 5" tells."""
+def _by_stated_size(notes: list[str], rows: int, columns: int) -> str:
+    """The reading that a note such as "5 jobs" or "n = 5" implies."""
     for match in _STATED_SIZE.finditer(" | ".join(notes[:20])):
-        word, count = match["word"] or match["name"], int(match["count"] or match["value"])
+        word, count = match[2] or match[3], int(match[1] or match[4])
         kind = {"n": "job", "m": "machine"}.get(word) or words.meaning(word)
         if kind in ("job", "machine") and rows != columns and count in (rows, columns):
-            return kind if count == rows else _OTHER[kind]
+            return kind if count == rows else _OPPOSITE[kind]
     return ""

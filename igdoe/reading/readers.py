@@ -1,4 +1,4 @@
-"""One path for every source: to cells, and from there to an instance."""
+"""From the bytes of a file, or from a DataFrame, to a grid, and from the grid to an instance."""
 
 import gc
 import re
@@ -10,18 +10,19 @@ import numpy as np
 
 from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
-from igdoe.files import decode
+from igdoe.files import XLSX_START, decode
 from igdoe.problem.instance import Instance
 from igdoe.reading import words
 from igdoe.reading.grid import MOST_CELLS, SPACES, Grid, check_cells
 from igdoe.reading.numbers import is_number
 from igdoe.reading.options import ReadOptions, choose, pick_machines
-from igdoe.reading.sized import has_size_line, read_sized
-from igdoe.reading.structured import grid_from_frame, grid_from_json
+from igdoe.reading.size_line import has_size_line, read_with_size_line
+from igdoe.reading.structured import FRAME_HEADER, grid_from_frame, grid_from_json
 from igdoe.reading.tables import read_table
 from igdoe.reading.text import find_delimiter, grid_from_text
 from igdoe.reading.workbook import grid_from_workbook
 
+# The data files of modelling languages are recognised, so that the error can name them.
 _MODEL_DATA = {
     "MiniZinc": r"=\s*(?:\[\||array2d\()",
     "AMPL": r"^[ \t]*param\b[^;]{0,200}:=",
@@ -30,8 +31,8 @@ _MODEL_DATA = {
 
 
 @contextmanager
-def _without_collections() -> Iterator[None]:
-    """The collector would walk every cell again and again: a third of a large file's time."""
+def _garbage_collector_off() -> Iterator[None]:
+    """Python's collector visits every cell many times, which slows the reading of a large file."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -41,11 +42,12 @@ def _without_collections() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collections()
+@_garbage_collector_off()
 def read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
+    """Read a file of any kind. Its first bytes tell the kind, not its name."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or encrypted Excel file; save it as xlsx or CSV")
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(XLSX_START):
         return _read(grid_from_workbook(content, options.pick), replace(options, pick=None), name)
     _check_size(content)
     text, encoding = decode(content, options.encoding)
@@ -54,8 +56,8 @@ def read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
             raise InputError(f"it is {language} data, which is not read; save the times as CSV")
     is_json = re.match(r"\s*(?:\[\s*[\[{]|\{)", text)
     grid = grid_from_json(text) if is_json else grid_from_text(text)
-    guessed = not options.encoding and not encoding.startswith("utf")
-    hint = " (a guess: if names look wrong, give --encoding)" if guessed else ""
+    is_guess = not options.encoding and not encoding.startswith("utf")
+    hint = " (a guess: if names look wrong, give --encoding)" if is_guess else ""
     if encoding != "utf-8":
         grid.description += f", {encoding}{hint}"
     try:
@@ -65,26 +67,23 @@ def read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
 
 
 def read_frame(frame: object, options: ReadOptions) -> Instance:
+    """Read a DataFrame. Unlike a file, it shows whether it has a header."""
     grid = grid_from_frame(frame)
-    first = grid.lines[0] if grid.lines else None
-    if first and first.place == "the columns" and any(map(is_number, first.cells[1:])):
-        numbers = list(filter(is_number, first.cells))
-        if (
-            options.header is None
-            and not words.counts_up(numbers)
-            and not words.meaning(first.cells[0])
-            and first.cells[0]
-        ):
+    place, cells = grid.lines[0] if grid.lines else ("", [])
+    if place == FRAME_HEADER and any(map(is_number, cells[1:])):
+        # Numbers as column names are a header, but pandas may have made one of a row of times.
+        looks_like_times = not words.counts_up(list(filter(is_number, cells)))
+        if options.header is None and looks_like_times and cells[0] and not words.meaning(cells[0]):
             grid.doubts.append("the column names are numbers; if they are times, give header=False")
         options = replace(options, header=options.header is not False)
-    elif first and first.place != "the columns" and all(map(is_number, first.cells)):
+    elif place != FRAME_HEADER and all(map(is_number, cells)):
         # Numbers that pandas gave no names are a matrix, as they would be in an array.
         options = replace(options, header=bool(options.header), labels=bool(options.labels))
     return _read(grid, options, "instance")
 
 
 def _check_size(content: bytes) -> None:
-    """Count the cells on the bytes, before they take many times the memory as text."""
+    """Refuse too many cells while they are still bytes. As strings they need far more memory."""
     if len(content) <= MOST_CELLS:
         return
     start = content[: 2**20].decode("latin-1").replace("\0", "")
@@ -93,6 +92,7 @@ def _check_size(content: bytes) -> None:
     if delimiter != SPACES:
         return check_cells(lines + content.count(delimiter.encode()))
     check_cells(lines)
+    # Between spaces, a cell ends wherever a blank follows another character.
     cells, data = 0, np.frombuffer(content, np.uint8)
     for first in range(0, len(data), 2**22):
         piece = data[first : first + 2**22]
@@ -102,33 +102,35 @@ def _check_size(content: bytes) -> None:
 
 
 def _read(grid: Grid, options: ReadOptions, name: str) -> Instance:
+    """Give the grid to the reader of its layout, and attach that reader's report."""
     if not grid.lines:
         raise InputError("it is empty")
     if not grid.is_frame and has_size_line(grid, options):
-        instance = read_sized(grid, options, name)
+        instance = read_with_size_line(grid, options, name)
         if options.machines:
             instance = pick_machines(instance, options.machines)
     else:
-        choose([name], options.pick, "instance")
+        choose([name], options.pick, "instance")  # it refuses a --pick of any other instance
         try:
             instance = read_table(grid, options, name)
-        except InputError as error:  # what was in doubt until then may be the true cause
+        except InputError as error:  # an earlier doubt may be the true cause
             doubts = "".join(f"\nNote: {doubt}" for doubt in grid.doubts[:2])
             raise InputError(f"{error}{doubts}") from None
-        if (
-            options.layout is None
-            and options.machines is None
-            and instance.read_as.startswith("one row per job")
-        ):
-            # A matrix may not show its orientation, but a benchmark's digest does.
-            read_as = instance.read_as.replace("job", "machine")
-            turned = Instance(
-                instance.times.T, name, instance.machines, instance.jobs, read_as=read_as
-            )
-            instance = turned if catalogue.identify(turned) else instance
+        if not options.layout and not options.machines:
+            instance = _transposed_if_benchmark(instance)
     return replace(
         instance,
         read_as=f"{instance.read_as}; {grid.description}",
         left_out=(*grid.left_out, *instance.left_out),
+        # A known benchmark was certainly read rightly.
         doubts=() if grid.doubts and catalogue.identify(instance) else grid.doubts,
     )
+
+
+def _transposed_if_benchmark(instance: Instance) -> Instance:
+    """A matrix may not show its orientation. If its transpose is a known benchmark, take that."""
+    if not instance.read_as.startswith("one row per job"):
+        return instance
+    read_as = instance.read_as.replace("job", "machine")
+    other = Instance(instance.times.T, instance.name, instance.machines, instance.jobs)
+    return replace(other, read_as=read_as) if catalogue.identify(other) else instance

@@ -3,15 +3,16 @@
 import json
 from typing import Any
 
-from igdoe.display.text import brief
 from igdoe.errors import InputError
 from igdoe.problem.times import check_size
 from igdoe.reading import words
 from igdoe.reading.grid import Grid, Line, check_cells, tidy
 
+FRAME_HEADER = "the columns"  # the place of a DataFrame's header, in messages
+
 
 def grid_from_frame(frame: Any) -> Grid:  # Any: pandas is no dependency
-    """As its CSV file would be, but without an index or column numbers that pandas made up."""
+    """The frame's cells. The row and column numbers that pandas gives by default are left out."""
     check_size(*frame.shape)
     if frame.empty:
         raise InputError("the DataFrame is empty")
@@ -19,13 +20,14 @@ def grid_from_frame(frame: Any) -> Grid:  # Any: pandas is no dependency
     has_header = names != list(range(len(names)))
     header = list(map(str, names))
     rows = frame.astype(str).mask(frame.isna(), "").to_numpy().tolist()
+    # An index that the user has set becomes the first columns.
     if any(frame.index.names) or list(frame.index) != list(range(len(frame))):
         header[:0] = [str(name or "") for name in frame.index.names]
         for row, key in zip(rows, frame.index, strict=True):
             row[:0] = map(str, key if isinstance(key, tuple) else [key])
         if not has_header:  # so that the index is taken for names, even if it holds numbers
             header[-len(names) :], has_header = map(str, range(1, len(names) + 1)), True
-    lines = [Line("the columns", header)] if has_header else []
+    lines = [Line(FRAME_HEADER, header)] if has_header else []
     if has_header and frame.columns.names[-1]:
         lines.insert(0, Line("the columns' name", [str(frame.columns.names[-1])]))
     for key, row in zip(frame.index, rows, strict=True):
@@ -42,11 +44,11 @@ def grid_from_json(text: str) -> Grid:
     grid, beside = Grid([], None, "JSON"), {}
     fields = content if isinstance(content, dict) else {}
     tables = [key for key, value in fields.items() if _is_table(value)]
-    if len(tables) == 1:
+    if len(tables) == 1:  # the fields beside the table may name its jobs and machines
         content = fields.pop(tables[0])
         beside = {words.meaning(key): value for key, value in fields.items()}
         unused = (key for key in fields if words.meaning(key) not in ("job", "machine"))
-        grid.left_out += [f"JSON field {brief(key)}" for key in unused]
+        grid.leave_out("JSON field", *unused)
     if len(tables) > 1 or not _is_table(content):
         raise InputError("the JSON does not hold one table; write a list of rows of times")
     rows = _rows(content, beside.get("job"), beside.get("machine"))
@@ -63,20 +65,21 @@ def _is_table(value: object) -> bool:
 
 
 def _rows(table: Any, jobs: object, machines: object) -> list[list[object]]:
-    """`jobs` and `machines` are the names, or the numbers, that stood beside the table."""
-    if isinstance(table, dict):
+    """The table as rows. `jobs` and `machines` are the names or counts that stood beside it."""
+    if isinstance(table, dict):  # its keys name the rows
         jobs, table = list(table), list(table.values())
         if isinstance(table[0], list) and not isinstance(machines, list):
             return [[name, *row] for name, row in zip(jobs, table, strict=True)]
         if isinstance(table[0], dict):
             table = [{"": name, **record} for name, record in zip(jobs, table, strict=True)]
-    if isinstance(table[0], dict):
+    if isinstance(table[0], dict):  # the keys of the records become the header
         records = [_flat(record) for record in table]
         keys = list(dict.fromkeys(key for record in records for key in record))
         check_cells(len(keys) * len(records))
         return [[*keys], *([record.get(key) for key in keys] for record in records)]
     if jobs is None and machines is None:
         return list(table)
+    # Try a row per job, and then a row per machine.
     for corner, down, across in (("job", jobs, machines), ("machine", machines, jobs)):
         down, across = _names(down, len(table)), _names(across, len(table[0]))
         if down and across:
@@ -95,7 +98,7 @@ def _flat(record: dict[str, object]) -> dict[str, object]:
 
 
 def _names(given: object, count: int) -> list[object]:
-    """Empty if what was given does not fit."""
+    """`count` names: those given, or else numbers. Empty if what was given has another size."""
     if given in (None, count):
         return list(range(1, count + 1))
     return given if isinstance(given, list) and len(given) == count else []

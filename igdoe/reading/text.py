@@ -8,18 +8,21 @@ from collections import Counter
 from igdoe.errors import InputError
 from igdoe.reading import words
 from igdoe.reading.grid import SPACES, Grid, Line, tidy
-from igdoe.reading.numbers import is_missing, is_plain, is_time
+from igdoe.reading.numbers import is_plain, is_time, is_time_or_missing
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _FULL_WIDTH = str.maketrans("\uff0c\uff1b", ",;")
 _TRAILING_COMMENT = re.compile(r'(?<=\d)\s+(?:#|//)\s[^"]*$')
 # A line under a header, in three styles; or a code fence around a pasted table.
 _RULE = re.compile(r"[|+:\s]*[-=]{2}[-=|+:\s]*|\|(?:\s*:?-:?\s*\|)+|(?:[,;\t]-+)+|```\w*\s*")
+# Two numbers, a quote or a comment within one cell show that the text is not aligned after all.
+_SEVERAL_CELLS = re.compile(r'(?:^|\s)[\d.,:]+ [\d.,:]+(?:$|\s)|"|\s#\s')
 _SIZE = re.compile(r"\d+\s+\d+")
 _LABEL_AND_TIME = re.compile(r"(\D.{0,60}?)\s*[:=]\s*([\d.]+)")  # as in "M1: 7, 4, 9"
 
 
 def grid_from_text(text: str) -> Grid:
+    """Split the text into lines of cells. Comments and ruled lines are dropped."""
     raw, delimiter = unicodedata.normalize("NFC", text).split("\n"), find_delimiter(text)
     lines, number = [], 0
     while number < len(raw):
@@ -36,7 +39,7 @@ def grid_from_text(text: str) -> Grid:
         if "#" in line or "//" in line:
             line = _TRAILING_COMMENT.sub("", line)
         cells = _split(line.replace("**", "") if delimiter == "|" else line, delimiter)
-        if len(cells) == 1 and _SIZE.fullmatch(cells[0]):
+        if len(cells) == 1 and _SIZE.fullmatch(cells[0]):  # "20 5" above rows with commas
             cells = cells[0].split()
         lines.append(Line(place, cells))
     lines = tidy(lines)
@@ -48,61 +51,68 @@ def grid_from_text(text: str) -> Grid:
 
 
 def find_delimiter(text: str) -> str:
-    """The first delimiter that yields numbers at least as well as spaces do."""
+    """The first of tab, semicolon, bar and comma that yields times as well as spaces do."""
+    # The sample is the first 300 lines and the last 100, without comments.
     lines = text.split("\n", 300)
-    lines[300:] = [line for rest in lines[300:] for line in rest.rsplit("\n", 100)[-100:]]
-    sample = [
-        _ascii_delimiters(line[:2000])
-        for line in lines
-        if line[:2000].lstrip()[:2] not in ("", "# ")
-    ]
+    if len(lines) > 300:
+        lines += lines.pop().rsplit("\n", 100)[-100:]
+    lines = [line[:2000] for line in lines]
+    sample = [_ascii_delimiters(line) for line in lines if line.lstrip()[:2] not in ("", "# ")]
 
-    def numbers(lines: list[str], delimiter: str) -> float:
-        """Each line adds the share of its cells that are times. The first may be a name."""
-        split = (_split(line, delimiter) for line in lines)
-        rows = (
-            [cell for cell in (c if len(c) > 2 and is_time(c[0]) else c[1:]) if cell] for c in split
-        )
-        return sum(sum(map(is_time, row)) / len(row) for row in rows if row)
-
-    def suits_spaces(line: str, delimiter: str) -> bool:
-        """Not if that leaves times inside a word, or finds only the 1 of Machine 1."""
-        tokens = (token for token in line.split()[:20] if not is_time(token))
-        hidden = any(is_time(part) for token in tokens for part in token.split(delimiter))
-        return not hidden and (numbers([line], SPACES) > 0.5 or numbers([line], delimiter) > 0)
-
-    commonest = max(sum(delimiter in line for line in sample) for delimiter in _DELIMITERS)
-    for delimiter in _DELIMITERS:
-        having = [line for line in sample if delimiter in line]
-        if 2 * len(having) < commonest:  # it is part of a name or a title
-            continue
-        others = [line for line in sample if delimiter not in line]
-        score = numbers(having, delimiter)
-        # Tabs split like spaces, and names with spaces would count for the wrong side.
-        # A header such as job,machine,time shows that the spaces below it are parts of names.
-        counts = Counter(line.count(delimiter) for line in having)
-        headed = any(
-            len(line.split()) == 1 and 2 * counts[line.count(delimiter)] > len(sample)
-            for line in having
-        )
-        rivals = [] if headed else [line for line in having if suits_spaces(line, delimiter)]
-        spaced = numbers(rivals, SPACES) / (2 if delimiter == "\t" else 1)
-        if score > 0 and score >= spaced and 2 * score >= numbers(others, SPACES):
+    lines_with = {mark: [line for line in sample if mark in line] for mark in _DELIMITERS}
+    for delimiter, having in lines_with.items():
+        if 2 * len(having) < max(map(len, lines_with.values())):
+            continue  # it is rare, so it is part of a name or a title
+        score = _score(having, delimiter)
+        lacking = [line for line in sample if delimiter not in line]
+        rival = max(_score_of_spaces(having, delimiter, len(sample)), _score(lacking, SPACES) / 2)
+        if score > 0 and score >= rival:
             return delimiter
-    if not numbers(sample, SPACES):  # the only numbers, if any, come first on their lines
-        for delimiter in _DELIMITERS:
-            if 2 * sum(delimiter in line for line in sample) > len(sample):
+    if not _score(sample, SPACES):  # no split yields times, so take what most lines contain
+        for delimiter, having in lines_with.items():
+            if 2 * len(having) > len(sample):
                 return delimiter
     return SPACES
 
 
+def _score(lines: list[str], delimiter: str) -> float:
+    """How well a delimiter yields times: each line adds the share of its cells that are times."""
+    shares = []
+    for line in lines:
+        cells = _split(line, delimiter)
+        if len(cells) <= 2 or not is_time(cells[0]):
+            cells = cells[1:]  # the first cell may be a name
+        if filled := [cell for cell in cells if cell]:
+            shares.append(sum(map(is_time, filled)) / len(filled))
+    return sum(shares)
+
+
+def _score_of_spaces(lines: list[str], delimiter: str, sample_size: int) -> float:
+    """The score of spaces on the lines that contain `delimiter`, where spaces make sense."""
+    counts = Counter(line.count(delimiter) for line in lines)
+    suitable = []
+    for line in lines:
+        tokens = line.split()
+        if len(tokens) == 1 and 2 * counts[line.count(delimiter)] > sample_size:
+            return 0  # a typical line needs no spaces, so those in other lines are inside names
+        # Spaces must not leave a time inside a word, nor find only the 1 of "Machine 1".
+        parts = (part for t in tokens[:20] if not is_time(t) for part in t.split(delimiter))
+        finds_times = _score([line], SPACES) > 0.5 or _score([line], delimiter) > 0
+        if finds_times and not any(map(is_time, parts)):
+            suitable.append(line)
+    # Splitting at spaces also splits at tabs, so against tabs the score counts half.
+    return _score(suitable, SPACES) / (2 if delimiter == "\t" else 1)
+
+
 def _ascii_delimiters(line: str) -> str:
+    """Full-width commas and semicolons separate the cells of a line that has no other delimiter."""
     if line.isascii() or any(delimiter in line for delimiter in _DELIMITERS):
         return line
     return line.translate(_FULL_WIDTH)
 
 
 def _opens_quote(line: str, delimiter: str) -> bool:
+    """Whether the last quote begins a cell. In `12" pipe`, it does not."""
     return line[: line.rindex('"')].rstrip(" ")[-1:] in ("", delimiter)
 
 
@@ -117,7 +127,7 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = line.split(delimiter)
         cells[0] = cells[0].strip()
         if len(rest := line.partition(delimiter)[2]) == len("".join(rest.split())):
-            return cells  # there is no space to strip
+            return cells  # a shortcut for large tables: there is no space to strip
     return list(map(str.strip, cells))
 
 
@@ -143,41 +153,49 @@ def _split_labels(lines: list[Line]) -> None:
 def _rejoin_names(lines: list[Line], raw: list[str]) -> None:
     """Spaces also split `Oak chair`, `Machine 1` and `7 min`. Put those together again."""
     wordy = [line for line in lines if not is_plain(line.cells)]
-    # In aligned text, names have single spaces, and columns have more between them.
+    if not wordy:
+        return
+    # In aligned text, a name has single spaces, and wider gaps stand between the columns.
+    # So each line is split again from its raw text, which its place ("line 7") points to.
     gapped = [re.split(r"  +|\t", raw[int(place.split()[1]) - 1].strip()) for place, _ in wordy]
-    width, count = Counter(map(len, gapped)).most_common(1)[0] if gapped else (0, 0)
-    run_together = re.compile(r'(?:^|\s)[\d.,:]+ [\d.,:]+(?:$|\s)|"|\s#\s')
-    rows = [cells for cells in gapped[:100] if len(cells) == width]
-    aligned = width > 1 and count > 1 and not any(run_together.search(" | ".join(r)) for r in rows)
-    # Where lines of one length begin with different words, "Order 7 3" is a name and two times.
-    usual = Counter(len(cells) for _, cells in wordy).most_common(1)[0][0] if wordy else 0
-    firsts = [cells[0] for _, cells in wordy if len(cells) == usual]
-    varied = len(set(firsts)) > 1 and 2 * len(firsts) > len(wordy)
+    width, count = Counter(map(len, gapped)).most_common(1)[0]
+    rows = [" | ".join(cells) for cells in gapped[:100] if len(cells) == width]
+    is_aligned = width > 1 and count > 1 and not any(map(_SEVERAL_CELLS.search, rows))
+    # If most lines are equally long and begin with different words, each name is one word.
+    # Then "Order 7 3" is a name and two times.
+    usual_width, _ = Counter(len(cells) for _, cells in wordy).most_common(1)[0]
+    firsts = [cells[0] for _, cells in wordy if len(cells) == usual_width]
+    has_one_word_names = len(set(firsts)) > 1 and 2 * len(firsts) > len(wordy)
     for (_, cells), by_gaps in zip(wordy, gapped, strict=True):
-        whole = varied and len(cells) == usual
-        cells[:] = by_gaps if aligned and len(by_gaps) == width else _join_words(cells, whole)
+        if is_aligned and len(by_gaps) == width:
+            cells[:] = by_gaps
+        else:
+            cells[:] = _join_words(cells, has_one_word_names and len(cells) == usual_width)
 
 
-def _join_words(tokens: list[str], name_is_whole: bool) -> list[str]:
-    if name_is_whole and is_plain(tokens[1:]):
+def _join_words(tokens: list[str], name_is_one_word: bool) -> list[str]:
+    """The cells of a line that is not aligned: counters and units join the token before them."""
+    if name_is_one_word and is_plain(tokens[1:]):
         return tokens
-    cells: list[str] = []
-    # "Machine 1 7 4" starts with a name; but in the header "Job 1 2 3", each number is one.
-    numbers_across = len(tokens) > 3 and tokens[1] in ("0", "1") and words.counts_up(tokens[1:])
-    for k, token in enumerate(tokens):
-        last = cells[-1] if cells else ""
-        counted = last.isalpha() and words.meaning(last) in ("job", "machine", "step")
-        counted = counted and words.stem(token) == "" and not numbers_across
-        before_times = not name_is_whole and any(map(is_time, tokens[k + 1 :]))
-        in_name = counted and (tokens.count(last) > 1 or before_times)
-        is_unit = len(token) > 1 or token == "h" or tokens.count(token) > 1
-        is_unit = is_unit and bool(words.as_unit(token)) and (is_time(last) or token[0] in "([")
-        if cells and (in_name or is_unit or token in (":", "=")):
+    # "Machine 1 7 4" starts with a name. But in the header "Job 1 2 3", each number is a cell.
+    is_header = len(tokens) > 3 and words.is_numbering(tokens[1:])
+    cells = tokens[:1]
+    for k, token in enumerate(tokens[1:], 1):
+        last = cells[-1]
+        follows_noun = last.isalpha() and words.meaning(last) in words.NAME_HEADINGS
+        is_counter = follows_noun and words.stem(token) == "" and not is_header
+        times_follow = not name_is_one_word and any(map(is_time, tokens[k + 1 :]))
+        ends_name = is_counter and (times_follow or tokens.count(last) > 1)
+        # A letter that occurs once is more likely a name than a unit.
+        may_be_unit = len(token) > 1 or token == "h" or tokens.count(token) > 1
+        is_unit = may_be_unit and words.as_unit(token) and (is_time(last) or token[0] in "([")
+        if ends_name or is_unit or token in (":", "="):
             cells[-1] += f" {token}"
         else:
             cells.append(token)
-    values = [is_time(cell) or is_missing(cell) for cell in cells]
-    name = values.index(True) if any(values) else 0
-    if name > 1 and len(cells) - name > 1 and all(values[name:]):
-        return [" ".join(cells[:name]), *cells[name:]]
+    # If several words are followed by nothing but times, those words are one name.
+    are_times = list(map(is_time_or_missing, cells))
+    first_time = are_times.index(True) if any(are_times) else 0
+    if 1 < first_time < len(cells) - 1 and all(are_times[first_time:]):
+        return [" ".join(cells[:first_time]), *cells[first_time:]]
     return cells

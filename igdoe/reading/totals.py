@@ -1,4 +1,7 @@
-"""Rows and columns of totals, with or without a name."""
+"""Totals, steps 3 and 7 of `tables.py`: rows and columns that add up the others.
+
+A total that is named as one and adds up is left out. One that only adds up is refused.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,77 +9,92 @@ from collections.abc import Sequence
 import numpy as np
 
 from igdoe.display.text import brief
+from igdoe.errors import InputError
 from igdoe.problem.times import Array
 from igdoe.reading import words
-from igdoe.reading.grid import Grid
-from igdoe.reading.margins import Body
+from igdoe.reading.column_types import option_for
+from igdoe.reading.grid import Column, Table
 from igdoe.reading.numbers import is_plain, rough_value
-from igdoe.reading.options import ReadOptions
 
 
-def without_totals(body: Body, grid: Grid, options: ReadOptions) -> Body:
-    """Leave out each row and column that is named like a total and does add up."""
+def drop_named_totals(table: Table) -> None:
+    """Drop each row and column that is named like a total and does add up."""
+    # A row's name stands in one of the first two columns.
+    named_rows: dict[int, str] = {}
+    for column in table.columns[:2]:
+        named_rows |= {k: cell for k, cell in enumerate(column.cells) if _is_total_row(cell)}
+    for k in sorted(named_rows, reverse=True)[:20]:
+        rows = table.rows()
+        above = [row for row in rows[:k] if not any(map(_mentions_total, row[:2]))]
+        parts = above or rows[1:]  # a total in the first row adds up the rows below it
+        if _adds_up(rows[k], parts) and _leave_out(table, "row", named_rows[k]):
+            for j, column in enumerate(table.columns):
+                table.columns[j] = column._replace(cells=column.cells[:k] + column.cells[k + 1 :])
+            del table.places[k]
 
-    def leave_out(
-        kind: str, name: str, cells: Sequence[str], parts: Sequence[Sequence[str]]
-    ) -> bool:
-        sure = words.meaning(name) == "total"  # unlike Total Gym
-        if (
-            name in (options.machines or ())
-            or (options.machines and not sure)
-            or not _adds_up(cells, parts)
-        ):
-            return False
-        grid.left_out.append(f"{kind} {brief(name)}")
-        if not sure:
-            grid.doubts.append(f"{brief(name)} was left out as a total; give --machines to keep it")
-        return True
-
-    columns, places = body.columns, body.places
-    labels = [
-        (cell, k)
-        for column in columns[:2]
-        for k, cell in enumerate(column.cells)
-        if not cell[-1:].isdecimal()
-    ]
-    for k, name in sorted(
-        {k: cell for cell, k in labels if _names_a_total(cell)}.items(), reverse=True
-    )[:20]:
-        rows = list(zip(*(column.cells for column in columns), strict=True))
-        above = [row for row in rows[:k] if not any(map(_names_a_total, row[:2]))]
-        if leave_out("row", name, rows[k], above or rows[1:]):
-            columns = [c._replace(cells=c.cells[:k] + c.cells[k + 1 :]) for c in columns]
-            places = places[:k] + places[k + 1 :]
-    for column in [c for c in columns if _names_a_total(c.heading or "")]:
-        before = [c.cells for c in columns[: columns.index(column)]]
-        # The first few columns may hold names or numbers, and no times.
-        if any(
-            leave_out("column", column.heading or "", column.cells, before[k:]) for k in range(4)
-        ):
-            columns = [other for other in columns if other is not column]
-    return body._replace(columns=columns, places=places)
+    for column in [c for c in table.columns if _mentions_total(c.heading)]:
+        before = [c.cells for c in table.columns[: table.columns.index(column)]]
+        # Up to three columns of names or IDs may stand before the times.
+        adds_up = any(_adds_up(column.cells, before[skipped:]) for skipped in range(4))
+        if adds_up and _leave_out(table, "column", column.heading):
+            table.columns.remove(column)
 
 
-def _names_a_total(cell: str) -> bool:
+def _leave_out(table: Table, kind: str, name: str) -> bool:
+    """Record that a total is left out. Return False if `--machines` keeps it."""
+    is_sure = words.meaning(name) == "total"  # "Total Gym" may be a product
+    if name in table.options.machines or (table.options.machines and not is_sure):
+        return False
+    table.grid.leave_out(kind, name)
+    if not is_sure:
+        table.grid.doubts.append(
+            f"{brief(name)} was left out as a total; give --machines to keep it"
+        )
+    return True
+
+
+def _is_total_row(name: str) -> bool:
+    return not name[-1:].isdecimal() and _mentions_total(name)  # "Total 2" is one of a series
+
+
+def _mentions_total(cell: str) -> bool:
     return not is_plain([cell]) and "total" in words.mentions(cell)
 
 
 def _adds_up(totals: Sequence[str], parts: Sequence[Sequence[str]]) -> bool:
     """Whether most numbers of `totals` are the sum, or the mean, of the cells beside them."""
-    pairs = [
-        (total, sum(rough_value(part[k]) for part in parts))
-        for k, total in enumerate(map(rough_value, totals[:20]))
-        if not math.isnan(total)
-    ]
-    sums = sum(math.isclose(total, exact) for total, exact in pairs)
-    means = sum(abs(mean * len(parts) - exact) <= 0.051 * len(parts) for mean, exact in pairs)
-    return len(parts) > 1 and 2 * max(sums, means) > len(pairs)
+    stated = {k: t for k, t in enumerate(map(rough_value, totals[:20])) if not math.isnan(t)}
+    sums = means = 0
+    for k, total in stated.items():
+        exact = sum(rough_value(part[k]) for part in parts)
+        sums += math.isclose(total, exact)
+        means += abs(total * len(parts) - exact) <= 0.051 * len(parts)  # rounded to one decimal
+    return len(parts) > 1 and 2 * max(sums, means) > len(stated)
 
 
-def ends_in_totals(table: Array) -> bool:
+def refuse_unnamed_totals(table: Table, times: Array, machines: list[Column]) -> None:
+    """Refuse a last job or machine that is the sum of the others. `times` has a row per machine."""
+    if table.options.layout or table.options.machines:  # the user has confirmed the reading
+        return
+    last_job, last_machine, layout = table.places[-1], "the last column", "job-rows"
+    if machines[0].kind == "row":
+        last_job, last_machine, layout = last_machine, last_job, "machine-rows"
+    keep = f"keep it with --layout {layout}"
+    if _ends_in_totals(times):
+        raise InputError(
+            f"{last_job} holds the totals of the jobs; name it Total to leave it out, or {keep}"
+        )
+    if _ends_in_totals(times.T):
+        option = option_for(machines[:-1])
+        raise InputError(
+            f"{last_machine} holds each job's total; leave it out with {option}, or {keep}"
+        )
+
+
+def _ends_in_totals(matrix: Array) -> bool:
     """Whether the last number of each row is the sum of the others."""
-    sums, last = table[:, :-1].sum(axis=1), table[:, -1]
-    equal = np.isclose(sums, last, 1e-9, 0) if table.dtype.kind == "f" else sums == last
+    sums, last = matrix[:, :-1].sum(axis=1), matrix[:, -1]
+    equal = np.isclose(sums, last, 1e-9, 0) if matrix.dtype.kind == "f" else sums == last
     # Too few sums, or sums of mostly zeros, can match by chance.
-    telling = np.count_nonzero(np.count_nonzero(table[:50, :-1], axis=1) > 1)
-    return bool(telling > 1 and table.size > 6 and equal.all())
+    true_sums = np.count_nonzero(np.count_nonzero(matrix[:50, :-1], axis=1) > 1)
+    return bool(true_sums > 1 and matrix.size > 6 and equal.all())

@@ -1,4 +1,9 @@
-"""What a heading or a label says, by its words and by its shape."""
+"""What a heading or a name says, by its words and by its shape.
+
+Each word in `words.txt` has a *kind*: "job", "machine", "step", "time", "id", "total",
+"attribute" (a due date, a quantity, a remark), a unit, or "filler". A *series* is a list of names
+with one *stem* and a counter, such as M1, M2, M3 or Job A, Job B.
+"""
 
 import re
 import unicodedata
@@ -8,7 +13,9 @@ from functools import lru_cache
 from pathlib import Path
 
 UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
-_CHINESE = "\u3000"  # its characters sort after this one
+NOT_TIMES = ("attribute", "total")  # the meanings of a heading over other numbers than times
+NAME_HEADINGS = ("job", "machine", "step")  # the meanings of a heading over names
+_CHINESE = "\u3000"  # text that sorts after this character is Chinese, with one-character words
 _BRACKETED = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _WORD, _ACCENT = re.compile(r"\d+|[^\W\d_]+"), re.compile("[\u0300-\u036f]")
 _SIGNS = str.maketrans({"°": "o", "#": " no ", "%": " percent ", "€": " eur ", "$": " usd "})
@@ -33,12 +40,13 @@ _KINDS = {word: kind for kind, known in _VOCABULARY.items() for word in known}
 
 @lru_cache(2**14)
 def _kinds_of(word: str) -> tuple[str, ...]:
-    """One kind; several for a compound such as "duedate" or "Auftragsnummer"; or "unknown"."""
+    """The kind of a word, or "unknown". A compound such as "duedate" has one for each part."""
     singulars = [word.removesuffix(ending) for ending in ("s", "es", "n")] if len(word) > 3 else []
     for base in (word, *singulars):
         if base in _KINDS:
             return (_KINDS[base],)
-    shortest = 1 if word > _CHINESE else 3  # or "soon" would be "so" and "on"
+    # Try each way to cut it in two. Very short parts would make "soon" into "so" and "on".
+    shortest = 1 if word > _CHINESE else 3
     for cut in range(min(len(word) - 1, 14), shortest - 1, -1):
         first, rest = word[:cut], word[cut:]
         may_end = len(rest) >= shortest or _KINDS.get(rest) == "id"
@@ -54,7 +62,10 @@ def mentions(text: str) -> list[str]:
 
 @lru_cache(2**14)
 def meaning(heading: str) -> str:
-    """The kind of a heading all of whose words are known, else "". `Due date (days)` is "other"."""
+    """The kind of a heading if all its words are known, else "".
+
+    `Due date (days)` is an "attribute". `Job 3` is a name, so it has no meaning as a heading.
+    """
     if heading[-1:].isdecimal():
         return ""
     text = re.sub(r" [ijk]$", "", _BRACKETED.sub(" ", heading[:200]))  # as in "Job j"
@@ -78,12 +89,9 @@ def unit_in(text: str) -> str:
 
 
 def unit_of(heading: str) -> str:
-    """As `unit_in`, but `Second press` has none: the unit must end the heading."""
-    return (
-        unit_in(heading)
-        if as_unit(" ".join(_fold(heading)[-1:])) or heading[-1:] > _CHINESE
-        else ""
-    )
+    """As `unit_in`, but the unit must end the heading: `Second press` has none."""
+    ends_in_unit = as_unit(" ".join(_fold(heading)[-1:])) or heading[-1:] > _CHINESE
+    return unit_in(heading) if ends_in_unit else ""
 
 
 def as_unit(text: str) -> str:
@@ -101,15 +109,23 @@ def stem(label: str) -> str | None:
     return " ".join(words[1:]) if len(words) == 2 and words[0].isdecimal() else None
 
 
-def series(labels: Sequence[str]) -> str | None:
-    """The stem of labels that are mostly one stem with a counter; else None."""
-    counts = Counter(map(stem, labels[:50])).most_common(1)
-    return counts[0][0] if counts and 2 * counts[0][1] > len(labels[:50]) else None
+def series_stem(labels: Sequence[str]) -> str | None:
+    """The stem that most of the labels share; None if they are no series."""
+    for shared, count in Counter(map(stem, labels[:50])).items():
+        if 2 * count > len(labels[:50]):
+            return shared
+    return None
 
 
-def kind_of(labels: Sequence[str]) -> tuple[str, bool]:
-    """Whether the labels name a "job" or a "machine" each ("" if unknown), and if that is sure."""
-    shared = series(labels) or ""
+def is_series(labels: Sequence[str]) -> bool:
+    return series_stem(labels) is not None
+
+
+def kind_of(labels: Sequence[str], heading: str = "") -> tuple[str, bool]:
+    """Whether each label names a "job" or a "machine" ("" if unknown), and whether that is sure."""
+    if meaning(heading) in ("job", "machine"):
+        return meaning(heading), True
+    shared = series_stem(labels) or ""
     kind = {"j": "job", "m": "machine"}.get(shared) or meaning(shared)
     if kind in ("job", "machine"):
         return kind, shared not in ("task", "part", "wc")  # a job is made of tasks or parts, too
@@ -120,16 +136,28 @@ def kind_of(labels: Sequence[str]) -> tuple[str, bool]:
 
 
 def hints_at_machine(label: str) -> bool:
+    """Whether any of its words names a machine, or a process such as welding."""
     return "machine" in mentions(label) or any(map(_PROCESS.match, _fold(label)))
 
 
+def hints_at_attribute(label: str) -> bool:
+    """Whether any of its words speaks against processing times."""
+    return not {*NOT_TIMES, "perhaps attribute"}.isdisjoint(mentions(label))
+
+
 def whole_numbers(cells: Sequence[str]) -> list[int]:
-    """Empty unless every cell is one."""
+    """The cells as whole numbers. Empty unless every cell is one."""
     cells = [cell.removesuffix(".") for cell in cells]
     plain = all(cell.isdecimal() and len(cell) < 100 for cell in cells)
     return list(map(int, cells)) if plain else []
 
 
 def counts_up(cells: Sequence[str]) -> bool:
+    """Whether the cells are consecutive whole numbers, such as 7, 8, 9."""
     numbers = whole_numbers(cells)
     return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def is_numbering(cells: Sequence[str]) -> bool:
+    """Whether the cells count up from 0 or from 1."""
+    return counts_up(cells) and cells[0] in ("0", "1")

@@ -38,11 +38,7 @@ def grid_from_workbook(content: bytes, pick: int | str | None) -> Grid:
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise InputError(f"it is not a readable xlsx workbook ({brief(error)})") from None
     hidden = [f"hidden sheet {title!r}" for title in titles if title not in grids]
-    with_times = [
-        title
-        for title, grid in grids.items()
-        if any(is_time(cell) or cell == UNCALCULATED for _, cells in grid.lines for cell in cells)
-    ]
+    with_times = [title for title, grid in grids.items() if _holds_a_time(grid)]
     if not with_times:
         hint = f"; to read the {hidden[0]}, name it with --pick" if hidden else ""
         raise InputError(f"no visible sheet holds numbers{hint}")
@@ -55,14 +51,20 @@ def grid_from_workbook(content: bytes, pick: int | str | None) -> Grid:
     return grids[with_times[0]]
 
 
+def _holds_a_time(grid: Grid) -> bool:
+    return any(is_time(cell) or cell == UNCALCULATED for _, cells in grid.lines for cell in cells)
+
+
 def _grid(sheet: Sheet) -> Grid:
+    """The cells of one sheet. Formulas without a value are marked, and merged cells are filled."""
     boundaries = import_extra("openpyxl.utils", "xlsx").range_boundaries
     count, merged, no_value = 0, [], []
     for piece in _xml_rows(sheet):
         count += piece.count(b"<c ") + piece.count(b"<c>")
         check_cells(count)
-        merged += _MERGED.findall(piece) if b"mergeCell" in piece else []
-        no_value += _NO_VALUE.findall(piece) if b"<f" in piece else []
+        merged += _MERGED.findall(piece)
+        if b"<f" in piece:  # the pattern is slow, and most sheets have no formula
+            no_value += _NO_VALUE.findall(piece)
 
     sheet.reset_dimensions()  # some programs store a wrong size, which would cut the table
     rows, count = [], 0
@@ -76,15 +78,16 @@ def _grid(sheet: Sheet) -> Grid:
     for reference in merged:
         left, top, right, bottom = boundaries(reference.decode())
         value = "".join(rows[top - 1][left - 1 : left]) if top <= len(rows) else ""
-        # A name holds for each of its rows, and a time for each of its cells. A title stays one.
-        width = right - left + 1 if is_time(value) else 1
-        for cells in rows[top - 1 : bottom] if value and (width > 1 or left == right) else []:
+        # A merged time fills each of its cells, and a merged name fills each of its rows.
+        if not value or (right > left and not is_time(value)):
+            continue  # text that is merged across columns is a title, and stays one cell
+        width = right - left + 1
+        for cells in rows[top - 1 : bottom]:
             check_cells(count := count + left + width)
             cells += [""] * (left - 1 - len(cells))
             cells[left - 1 : left - 1 + width] = [value] * width
-    lines = [
-        Line(f"row {k}", cells) for k, cells in enumerate(rows, 1) if cells and cells[0][:2] != "# "
-    ]
+    lines = [Line(f"row {k}", cells) for k, cells in enumerate(rows, 1) if cells]
+    lines = [line for line in lines if not line.cells[0].startswith("# ")]
     return Grid(tidy(lines), None, f"sheet {sheet.title!r}")
 
 

@@ -28,7 +28,7 @@ def plain_awkwardness(times):
 
 
 def plain_beam(times, balance, width):
-    """The twin of `beam_pass`: every node is a pair of lists, worked out from scratch."""
+    """The twin of `Beam`: every node is a pair of lists, evaluated from scratch."""
     n, m = len(times), len(times[0])
     unit = sum(map(sum, times)) / (n * m * 50)
     near_times = [[time / unit for time in row] for row in times]
@@ -43,7 +43,7 @@ def plain_beam(times, balance, width):
 
     nodes, awkward = [([], [])], plain_awkwardness(near_times)
     for free in range(n, 0, -1):
-        guide, children = Guide.at(balance, free - 1, n, m), []
+        guide, children = Guide(balance, free - 1, n, m), []
         far_times = [row[::-1] for row in near_times]
         put_off = [sum(j not in a + b for a, b in nodes) / len(nodes) for j in range(n)]
         prices = [guide.price_weight * (awkward[j] + 3 * put_off[j]) for j in range(n)]
@@ -69,9 +69,12 @@ def plain_beam(times, balance, width):
     return min(simulate(times, order) for order in orders)
 
 
+def new_beam(times, balance):
+    return fast.Beam(Run(igdoe.Instance(times), Budget(None, None), 0), balance)
+
+
 def fast_beam(times, balance, width):
-    run = Run(igdoe.Instance(times), Budget(None, None), 0)
-    return fast.beam_pass(run, lambda free: Guide.at(balance, free, *times.shape), lambda *_: width)
+    return new_beam(times, balance).search([width] * len(times))
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -100,9 +103,9 @@ def test_the_beam_takes_the_same_path_in_any_unit_of_time():
 
 def test_the_shortlist_ranks_by_weighted_idle_time():
     times, rng = random_times(40, 6), np.random.default_rng(0)
-    beam = fast.Beam(times)
-    for free in range(39, 33, -1):
-        beam.grow(Guide.at(1, free, 40, 6), 5, None, lambda: False)
+    beam = new_beam(times, balance=1)
+    for _ in range(6):
+        beam.grow(5)
     weights, front = rng.random(6).astype(np.float32), beam.near.front
     scores = {}
     for node, column in np.argwhere(beam.free).tolist():
@@ -112,9 +115,7 @@ def test_the_shortlist_ranks_by_weighted_idle_time():
             end = max(end, front[i, node]) + time
     nothing = np.zeros(5, np.float32), np.zeros(len(beam.jobs), np.float32)
     slopes = np.repeat(weights[:, None], 5, axis=1)
-    nodes, columns = beam._shortlist(
-        beam._scaled(front), nothing[0], slopes, nothing[1], 5, lambda: False
-    )
+    nodes, columns = beam._shortlist(nothing[0], slopes, nothing[1], 5)
     chosen = sorted(scores[pair] for pair in zip(nodes.tolist(), columns.tolist(), strict=True))
     assert chosen == pytest.approx(sorted(scores.values())[: 5 * fast.SHORTLIST], abs=0.2)
 

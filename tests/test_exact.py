@@ -12,7 +12,7 @@ import igdoe
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run
 from igdoe.tuned import tree
-from igdoe.tuned.exact import Ladder
+from igdoe.tuned.exact import IterativeDeepening
 from igdoe.tuned.pairs import PairBound
 from igdoe.tuned.plain_tree import branch_and_bound
 from igdoe.tuned.tree import Tree
@@ -134,12 +134,12 @@ def test_a_tree_that_outgrows_its_memory_claims_no_proof(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_every_rung_of_the_ladder_is_a_true_bound(seed, any_tree):
+def test_iterative_deepening_gives_only_true_bounds(seed, any_tree):
     times = random_times(7, 3 + seed, seed, high=(10, 1000)[seed % 2])
     run, optimum = new_run(times), brute_force(times)
-    ladder = Ladder(run)
+    deepening = IterativeDeepening(run)
     while not run.solved():
-        ladder.climb(np.inf, steps=3)
+        deepening.search(np.inf, steps=3)
         assert run.lower_bound <= optimum
     assert run.best.makespan == optimum
 
@@ -184,7 +184,7 @@ def test_an_iteration_limit_repeats():
     assert first.iterations == 30
 
 
-@pytest.mark.parametrize("method", ["_work_out", "_branch"])
+@pytest.mark.parametrize("method", ["_visit", "_branch"])
 def test_ctrl_c_in_the_middle_of_a_step_loses_no_node(method, monkeypatch):
     times, original = random_times(10, 20, 2), getattr(Tree, method)
     optimum = igdoe.solve(times, "exact").makespan

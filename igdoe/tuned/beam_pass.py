@@ -1,11 +1,20 @@
 """One pass of bidirectional beam search, after Libralesso, Focke, Secardin and Jost (2022).
 
-Levels add a job to the prefix and to the suffix in turn. The suffix is a prefix of the
-reversed problem, so both sides share all code: `near` is the side that grows, `far` the other.
+The nodes are those of `plain_tree.py`: a prefix, a suffix, and free jobs to go between them.
+Beam search goes down that tree one level at a time, and never back. On each level it gives
+every node one more job, scores these children with the guide of `guide.py`, and keeps only the
+`width` best. After n levels the nodes are whole schedules. A wider beam is slower, but is less
+likely to discard a good node.
+
+Levels add to the prefix and to the suffix in turn. The suffix is a prefix of the shop run
+backwards, so both share all code: `near` is the side that gets the next job, and `far` the other.
+
+A machine's load is its total work plus its idle time in both sides. No completion of a node is
+shorter than that, so the highest load is the node's bound.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,18 +25,20 @@ from igdoe.problem.times import Array
 from igdoe.search.run import Run, Solution
 from igdoe.tuned.guide import Guide, awkwardness
 
-SHORTLIST = 3  # children that are worked out exactly, for each one that is kept
-MOST_CANDIDATES = 1000  # jobs tried at one level, so that a pass is linear in huge n
-_BLOCK_CELLS = 600_000  # keeps the screening within the processor's cache
-_NEVER = np.float32(1e30)  # the score of a job that is not free
+SHORTLIST = 3  # children that are evaluated exactly, for each one that is kept
+MOST_CANDIDATES = 1000  # jobs tried on one level, so that a pass is linear in a huge n
+_BLOCK_CELLS = 600_000  # keeps the estimate of idle time within the processor's cache
+_NEVER = np.float32(1e30)  # the cost of a job that is not free
 _MEMORY_BYTES = 280 * 2**20
+
+Children = tuple[Array, Array]  # each child's parent, and the column of its job
 
 
 class Side(NamedTuple):
-    """`[machine, node]`, with the machines in the order in which this side meets them."""
+    """The prefix or the suffix of all nodes. The suffix lists the machines in reverse order."""
 
-    front: Array
-    idle: Array
+    front: Array  # [machine, node]: when the side has finished with the machine
+    idle: Array  # [machine, node]: how long the machine has waited until then
 
     def take(self, nodes: Array) -> "Side":
         return Side(self.front.take(nodes, axis=1), self.idle.take(nodes, axis=1))
@@ -44,44 +55,53 @@ def widest(run: Run) -> int:
 
 
 class Beam:
-    """The nodes of one level.
+    """The nodes of one level. It starts at the root, and prunes nodes whose bound reaches `limit`.
 
     Attributes:
-        times, work: each job's time, and all jobs' total, on the near side's machines.
         near, far: the two sides of every node. They swap after each level.
-        jobs, free: the jobs that some node has yet to place, and which node has which.
+        jobs: the jobs that may still be free in some node. A column is an index into this.
+        free: `[node, column]`: whether that job is free in that node.
         history: for each level so far, each node's parent and the job that it added.
     """
 
-    def __init__(self, ticks: Array) -> None:
-        self._total = max(1, int(ticks.sum()))
-        self._units = 50 * ticks.size
-        # times[machine, job], for the near side
-        self.times = np.ascontiguousarray(ticks.T, np.int32 if self._total < 2**31 else ticks.dtype)
-        self._far_times = self.times[::-1].copy()
-        scaled = self._scaled(self.times)
+    def __init__(self, run: Run, balance: float, limit: float = math.inf) -> None:
+        self._run, self._balance, self._limit = run, balance, limit
+        self._total, self._units = max(1, int(run.ticks.sum())), 50 * run.ticks.size
+        dtype = np.int32 if self._total < 2**31 else run.ticks.dtype
+        self._times = np.ascontiguousarray(run.ticks.T, dtype)  # [machine, job], for the near side
+        self._far_times = self._times[::-1].copy()
+        scaled = self._scaled(self._times)
         self._job_work, self._awkward = scaled.sum(axis=0), awkwardness(scaled)
-        self.work = self.times.sum(axis=1, keepdims=True, dtype=self.times.dtype)
-        self.near = self.far = Side(np.zeros_like(self.work), np.zeros_like(self.work))
-        # The jobs that some node has yet to place, in a fair order in case the pass is cut short.
-        self.jobs = palmer_order(ticks)
-        self.free = np.ones((1, len(self.jobs)), bool)  # [node, index into jobs]
-        self.history: list[tuple[Array, Array]] = []  # by level: each node's parent and job
+        self._work = self._times.sum(axis=1, keepdims=True, dtype=dtype)  # of each machine
+        self.near = self.far = Side(np.zeros_like(self._work), np.zeros_like(self._work))
+        self.jobs = palmer_order(run.ticks)  # a fair order, in case the pass is cut short
+        self.free = np.ones((1, run.jobs), bool)
+        self.history: list[tuple[Array, Array]] = []
 
     def __len__(self) -> int:
         return len(self.free)
 
-    def _scaled(self, ticks: Array) -> Array:
-        """In the guide's unit, a fiftieth of the mean time."""
-        if ticks.dtype == object:
-            return np.asarray(ticks * self._units / self._total, np.float32)
-        scaled = ticks.astype(np.float32)
-        scaled *= self._units / self._total
-        return scaled
+    def search(self, widths: Iterable[int]) -> Solution | None:
+        """Make one level for each width. Returns the best schedule; None if all were pruned."""
+        try:
+            for width in widths:
+                if self._run.must_stop():
+                    break
+                self.grow(width)
+                if not len(self):
+                    return None
+        except KeyboardInterrupt:  # it may have come in the middle of a level
+            self._run.stop_reason = "interrupted"
+            return None
+        return self._run.evaluate(self._best_sequence())
 
-    def grow(self, guide: Guide, width: int, upper: int | None, stop: Callable[[], bool]) -> None:
-        """Go one level down: keep the best `width` children whose bound is below `upper`."""
-        loads = self.work + self.near.idle + self.far.idle[::-1]
+    def grow(self, width: int) -> None:
+        """Go one level down: replace the nodes by their `width` best children."""
+        run, loads = self._run, self._loads()
+        guide = Guide(self._balance, run.jobs - len(self.history) - 1, run.jobs, run.machines)
+
+        # 1. Prepare the score. A child starts from its parent's `base`, gets its job's reward,
+        # and pays `slopes[machine, parent]` for each unit of idle time that the job causes.
         front, far_front = self._scaled(self.near.front), self._scaled(self.far.front)
         base, slopes = guide.soft_maximum(self._scaled(loads))
         base += guide.side_cost(front, self._scaled(self.near.idle))
@@ -94,113 +114,126 @@ class Beam:
             base += owed
             rewards += prices
 
+        # 2. List the children, each as a parent and a column. If they are many, take a shortlist.
         if np.count_nonzero(self.free) <= SHORTLIST * width:
             parents, columns = np.nonzero(self.free)
         else:
-            so_far = base + guide.bound_weight * self._scaled(loads.max(axis=0))
-            parents, columns = self._shortlist(front, so_far, slopes, rewards, width, stop)
+            node_costs = base + guide.bound_weight * self._scaled(loads.max(axis=0))
+            parents, columns = self._shortlist(node_costs, slopes, rewards, width)
 
-        # The children, exactly: equation 4, one machine at a time.
+        # 3. Evaluate them exactly: equation 4, one machine at a time.
         before = self.near.front.take(parents, axis=1)
-        times = self.times.take(self.jobs[columns], axis=1)
+        times = self._times.take(self.jobs[columns], axis=1)
         ends = before.copy()
         ends[0] += times[0]
         for (above, row), time in zip(pairwise(ends), times[1:], strict=True):
             np.maximum(above, row, out=row)
             row += time
         waits = ends - times
-        waits -= before
+        waits -= before  # how long each machine is idle before the new job
         bounds = (loads.take(parents, axis=1) + waits).max(axis=0)
 
-        kept = np.arange(len(parents)) if upper is None else np.flatnonzero(bounds < upper)
+        # 4. Prune by the bound, and then keep the lowest scores.
+        kept = np.flatnonzero(bounds < self._limit)
         if len(kept) > width:
             scores = base[parents] - rewards[columns] + guide.bound_weight * self._scaled(bounds)
             scores += np.einsum("iw,iw->w", slopes.take(parents, axis=1), self._scaled(waits))
             scores += guide.buffer_cost(self._scaled(ends))
             kept = kept[_lowest(scores[kept], width)]
         kept = kept[np.argsort(parents[kept], kind="stable")]  # so that siblings stand together
+
+        # 5. These children become the nodes, and the two sides swap.
         parents, columns = parents[kept], columns[kept]
         idle = self.near.idle.take(parents, axis=1) + waits.take(kept, axis=1)
         self.near, self.far = self.far.take(parents), Side(ends.take(kept, axis=1), idle)
-        self.times, self._far_times, self.work = self._far_times, self.times, self.work[::-1]
+        self._times, self._far_times, self._work = self._far_times, self._times, self._work[::-1]
         self.history.append((parents.astype(np.int32), self.jobs[columns].astype(np.int32)))
         self.free = self.free[parents]
         self.free[np.arange(len(kept)), columns] = False
-        if len(self.history) % 8 == 0:
+        if len(self.history) % 8 == 0:  # now and then, forget the jobs that all nodes have placed
             wanted = self.free.any(axis=0)
             self.jobs, self.free = self.jobs[wanted], self.free.compress(wanted, axis=1)
 
-    def _shortlist(
-        self,
-        front: Array,
-        so_far: Array,
-        slopes: Array,
-        rewards: Array,
-        width: int,
-        stop: Callable[[], bool],
-    ) -> tuple[Array, Array]:
-        """The most promising (node, job) pairs, judged by the weighted idle time alone.
+    def _shortlist(self, node_costs: Array, slopes: Array, rewards: Array, width: int) -> Children:
+        """The `SHORTLIST * width` most promising children, by a fast estimate of their scores.
 
-        Siblings differ only on the far side. So each family is screened once, and only its best
-        jobs are then scored for each of its nodes.
+        A family is the nodes that have one parent. Their last jobs went to what is now the far
+        side, so they have the same near side, and a new job causes the same idle time in all.
+        So we estimate once for each family, and only then look at its nodes.
         """
+        # With very many jobs, try every `stride`-th job, and start one further on each level.
         stride = math.ceil(len(self.jobs) / MOST_CANDIDATES)
         tried = slice(len(self.history) % stride, None, stride)
         if stride > 1 and not self.free[:, tried].any():
             tried = slice(None)
         parents = self.history[-1][0] if self.history else np.zeros(1, int)  # in rising order
-        eldest = np.flatnonzero(np.diff(parents, prepend=-1))
+        eldest = np.flatnonzero(np.diff(parents, prepend=-1))  # the first node of each family
         sizes = np.diff(eldest, append=len(parents))
 
-        times = self._scaled(self.times.take(self.jobs[tried], axis=1))
-        costs = _weighted_idle(front.take(eldest, axis=1), times, slopes.mean(axis=1), stop)
+        # `costs[family, job]`: the estimate for adding that job to the family's best node.
+        fronts = self._scaled(self.near.front.take(eldest, axis=1))
+        times = self._scaled(self._times.take(self.jobs[tried], axis=1))
+        costs = _weighted_idle(fronts, times, slopes.mean(axis=1), self._run)
         costs -= rewards[tried]
-        family_best = np.minimum.reduceat(so_far, eldest)
+        family_best = np.minimum.reduceat(node_costs, eldest)
         costs += family_best[:, None]
-        # Siblings placed different jobs last, so what is free for any is free for one of two.
+        # Siblings differ only in their last job, so any two of them cover the family's free jobs.
         free = self.free[eldest, tried] | self.free[eldest + sizes - 1, tried]
         costs += ~free * _NEVER
-        # Each pair of a family stands for several of its nodes, so fewer are needed.
+        # A (family, job) pair stands for several children, so large families need fewer pairs.
         share = min(1, 2 * len(sizes) / len(self))
         best = _lowest(costs.ravel(), math.ceil(share * SHORTLIST * width))
         families, columns = np.divmod(best, costs.shape[1])
 
-        # Each of those pairs, once for every node of its family.
+        # Repeat each of those pairs for every node of its family, now with that node's own cost.
         pair = np.repeat(np.arange(len(best)), sizes[families])
         first_of_pair = np.cumsum(sizes[families]) - sizes[families]
         nodes = (eldest[families] - first_of_pair)[pair] + np.arange(len(pair))
         columns = np.arange(len(self.jobs))[tried][columns][pair]
-        scores = (costs.ravel()[best] - family_best[families])[pair] + so_far[nodes]
-        scores[~self.free.ravel()[nodes * self.free.shape[1] + columns]] = np.inf
+        scores = (costs.ravel()[best] - family_best[families])[pair] + node_costs[nodes]
+        scores[~self.free.ravel()[nodes * self.free.shape[1] + columns]] = np.inf  # not free
         chosen = _lowest(scores, SHORTLIST * width)
         return nodes[chosen], columns[chosen]
 
-    def best_sequence(self) -> Array:
-        """The node with the lowest bound. Jobs that it has yet to place go in the middle."""
-        node = int((self.work + self.near.idle + self.far.idle[::-1]).max(axis=0).argmin())
+    def _best_sequence(self) -> Array:
+        """The schedule of the node with the lowest bound. Any free jobs go in the middle."""
+        node = int(self._loads().max(axis=0).argmin())
         middle, placed = self.jobs[self.free[node]], []
         for parents, jobs in reversed(self.history):
             placed.append(jobs[node])
             node = parents[node]
-        order = np.array(placed[::-1], np.intp)
+        order = np.array(placed[::-1], np.intp)  # even levels made the prefix, odd ones the suffix
         return np.concatenate([order[::2], middle, order[1::2][::-1]])
 
+    def _loads(self) -> Array:
+        """`[machine, node]`, with the machines in the near side's order."""
+        return np.asarray(self._work + self.near.idle + self.far.idle[::-1])
 
-def _weighted_idle(front: Array, times: Array, weights: Array, stop: Callable[[], bool]) -> Array:
-    """`[front, job]`: the idle time that the job would add, weighted by machine.
+    def _scaled(self, ticks: Array) -> Array:
+        """The same times in the guide's unit, which is a fiftieth of the mean time."""
+        if ticks.dtype == object:  # these may be too large for a float before they are scaled
+            return np.asarray(ticks * self._units / self._total, np.float32)
+        scaled = ticks.astype(np.float32)
+        scaled *= self._units / self._total
+        return scaled
+
+
+def _weighted_idle(front: Array, times: Array, weights: Array, run: Run) -> Array:
+    """`[front, job]`: the idle time that the job would add after that front, weighted by machine.
 
     With `before[i]` the job's time on the machines before i, it starts on machine i at
-    `before[i] + running maximum of (front - before)`: one `maximum` per machine.
+    `before[i] + running maximum of (front - before)`. That is one `maximum` per machine.
+    The machine's idle time is this start minus its front.
     """
     before, front = np.cumsum(times, axis=0) - times, front - front[0]
-    # Only a ranking is needed, so 16 bits do.
+    # Only a ranking is needed, so the times are rounded to 16 bits, which is faster.
     grain = float(max(before.max(), front.max(), 1)) / 30_000
     before, front = (before / grain).astype(np.int16), (front / grain).astype(np.int16)
     weights = weights * grain
     idle = np.zeros((front.shape[1], times.shape[1]), np.float32)
     step = max(1, _BLOCK_CELLS // times.size)
     for count, first in enumerate(range(0, len(idle), step)):
-        if count % 32 == 31 and stop():  # reading the clock for every block would show
+        if count % 32 == 31 and run.must_stop():  # reading the clock each time is too slow
             break
         starts = front[:, first : first + step, None] - before[:, None, :]
         for above, row in pairwise(starts):
@@ -212,9 +245,9 @@ def _weighted_idle(front: Array, times: Array, weights: Array, stop: Callable[[]
 
 
 def _lowest(scores: Array, count: int) -> Array:
-    """The indices of the `count` lowest finite scores, in order. Ties go to the earliest."""
+    """The sorted indices of the `count` lowest finite scores. Of equal scores, the first win."""
     few_of_many = count > 100 and len(scores) > 50 * count
-    if few_of_many:  # a sample gives a cut that leaves about twice as many as are wanted
+    if few_of_many:  # a sample gives a threshold that about 2 * count scores are below
         sample, rank = scores[::13], count // 7
         hopeful = np.flatnonzero(scores < np.partition(sample, rank)[rank])
         if len(hopeful) >= count:
@@ -224,27 +257,3 @@ def _lowest(scores: Array, count: int) -> Array:
     if cut < np.inf:
         chosen[np.flatnonzero(scores == cut)[: count - np.count_nonzero(chosen)]] = True
     return np.flatnonzero(chosen)
-
-
-def beam_pass(
-    run: Run,
-    guide_at: Callable[[int], Guide],
-    width_at: Callable[[int, int], int],
-    upper: int | None = None,
-) -> Solution | None:
-    """The best schedule of one pass; None if every node reached `upper`.
-
-    `guide_at(jobs left)` and `width_at(jobs left, nodes)` give each level's guide and width.
-    """
-    beam = Beam(run.ticks)
-    try:
-        for free in range(run.jobs, 0, -1):
-            if run.must_stop():
-                break
-            beam.grow(guide_at(free - 1), width_at(free, len(beam)), upper, run.must_stop)
-            if not len(beam):
-                return None
-    except KeyboardInterrupt:  # it may have struck in the middle of a level
-        run.stop_reason = "interrupted"
-        return None
-    return run.evaluate(beam.best_sequence())

@@ -1,7 +1,18 @@
-"""The branch and bound of `tree.py` on plain lists, one node at a time. Read this one first.
+"""Branch and bound on plain lists, one node at a time. Read this before `tree.py`.
 
-With blocks of one node, both visit the same nodes. Only the vectorised one skips identical jobs,
-and turns to the two-machine bound of `pairs.py` when its tree grows large.
+A node is a partial schedule with two sides: a prefix and a suffix. The other jobs are free, and
+will go between them. The suffix is treated as a prefix of the shop run backwards. The front of a
+side is the time at which it has finished with each machine.
+
+* Bound. On each machine, every completion of a node takes at least
+  the prefix's front + the work of the free jobs + the suffix's front.
+  The largest of these sums is the node's bound.
+* Branch. A child adds one free job to one side. The children of either side cover all
+  completions, so only one side is needed. We take the side that promises the smaller subtree.
+* Prune. A child whose bound reaches the limit cannot lead to a makespan below the limit.
+  Each schedule that is found lowers the limit to its makespan.
+
+The solver does not call this module. The tests check that `tree.py` visits the same nodes.
 """
 
 from itertools import accumulate
@@ -11,23 +22,23 @@ Times = list[list[int]]  # [job][machine]
 
 def branch_and_bound(times: Times, limit: int) -> tuple[list[int] | None, int]:
     """The best sequence with a makespan below `limit`, if any; and the number of nodes visited."""
-    shops = (times, [row[::-1] for row in times])  # a suffix is a prefix of the shop run backwards
+    shops = (times, [row[::-1] for row in times])  # as the prefix and the suffix see the times
     best, visited = None, 0
 
     def visit(sides: list[list[int]], fronts: list[list[int]], free: list[int]) -> None:
         nonlocal best, limit, visited
         visited += 1
-        children: list[list[tuple[int, int, list[int]]]] = [[], []]
+        children: list[list[tuple[int, int, list[int]]]] = [[], []]  # for each side
         for side, shop in enumerate(shops):
             for job in free:
-                front = _after(fronts[side], shop[job])
-                work = [
-                    sum(shop[other][i] for other in free if other != job) for i in range(len(front))
-                ]
-                bound = max(map(sum, zip(front, work, fronts[1 - side][::-1], strict=True)))
-                children[side].append((bound, job, front))
-        room = [sum(max(limit - bound, 0) for bound, _, _ in each) for each in children]
-        side = 1 if room[1] < room[0] else 0
+                front = _front_after(fronts[side], shop[job])
+                others = [shop[other] for other in free if other != job]
+                # For each machine, add this front, the other side's front and the other jobs.
+                sums = map(sum, zip(front, fronts[1 - side][::-1], *others, strict=True))
+                children[side].append((max(sums), job, front))
+        # Slack is how far the bounds are below the limit. With less slack, we prune sooner.
+        slack = [sum(max(limit - bound, 0) for bound, _, _ in each) for each in children]
+        side = slack.index(min(slack))
         for bound, job, front in sorted(children[side]):
             if bound >= limit:
                 break
@@ -42,15 +53,15 @@ def branch_and_bound(times: Times, limit: int) -> tuple[list[int] | None, int]:
     return best, visited
 
 
-def _after(front: list[int], job_times: list[int]) -> list[int]:
-    """When each machine is free after one more job: equation 4."""
+def _front_after(front: list[int], job_times: list[int]) -> list[int]:
+    """The front after one more job: equation 4."""
     ends = [0]
-    for machine_free, time in zip(front, job_times, strict=True):
-        ends.append(max(ends[-1], machine_free) + time)
+    for machine_ready, time in zip(front, job_times, strict=True):
+        ends.append(max(ends[-1], machine_ready) + time)
     return ends[1:]
 
 
 def _earliest_arrivals(shop: Times) -> list[int]:
-    """No machine can start before the quickest job reaches it."""
+    """The front of an empty side: no machine can start before the quickest job reaches it."""
     arrivals = [[0, *accumulate(row[:-1])] for row in shop]
     return [min(column) for column in zip(*arrivals, strict=True)]

@@ -1,7 +1,14 @@
-"""The default solver: Algorithm 1 with a beam start, random ties and a steepest descent."""
+"""The default solver, `tuned`. It shares its budget among three methods.
+
+* Beam search (`beam.py`) builds good schedules.
+* Branch and bound (`exact.py`) raises the lower bound, and ends the search with a proof if it can.
+* Iterated greedy improves the best schedule. It is the paper's Algorithm 1, but it breaks ties
+  at random, and its local search is `steepest_descent`.
+"""
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -18,15 +25,17 @@ from igdoe.search.loop import (
 )
 from igdoe.search.run import Run, Solution
 from igdoe.tuned.beam import PROBE_SHARE, BeamSearch, first_solution
-from igdoe.tuned.exact import Ladder
+from igdoe.tuned.exact import IterativeDeepening
+from igdoe.tuned.tree import Tree
 
-_REMOVALS = (6, 4, 8)
-_FEW_JOBS, _TINY = 120, 15
-# Shares of the time limit, and then of the time left.
-_TRIAL, _SHORTEST_PASS = 0.01, 0.05
+_REMOVALS = (6, 4, 8)  # how many jobs each of the default operators removes
+_FEW_JOBS, _TINY = 120, 15  # numbers of jobs
+_TRIAL = 0.01  # of the time limit, for the trial of each method
+_SHORTEST_PASS = 0.05  # of the time limit; a shorter pass of the beam is not started
+# The share of the time limit at which wide passes end: see `_beam_share`.
 _BEAM_IF_AHEAD, _BEAM_IF_FEW_JOBS, _BEAM_IF_CLOSE = 0.96, 0.8, 0.4
-_PROOF_IF_TINY, _LAST_PROOF = 0.85, 0.7
-# Under a long limit, the trials must not hold up a quick proof.
+_PROOF_IF_TINY, _LAST_PROOF = 0.85, 0.7  # shares of the time left
+# These cap the first trials, so that under a long limit they do not delay a quick proof.
 _TRIAL_SECONDS_PER_JOB, _EASY_PROOF_SECONDS = 0.003, 0.03
 _WIDTH_PER_ITERATION = 4  # makes the beam cost about as much as the iterations do
 
@@ -50,44 +59,53 @@ def tuned(
     first_solution(run)
     if math.isfinite(run.budget.seconds) and run.budget.iterations == math.inf:
         _share_the_time(run, parts)
-    else:  # each part gets about as much work as the iterations are, and at most half the time left
-        search, steps = BeamSearch(run), run.budget.iterations
-        width = min(search.widest, max(16, _WIDTH_PER_ITERATION * steps))
-        search.probe(PROBE_SHARE * run.budget.seconds, int(width) // 16)
-        search.widen(run.budget.seconds_left() / 2, int(width))
-        Ladder(run).climb(run.budget.seconds_left() / 2, steps)
+    else:
+        # The beam and the tree each get about as much work as the iterations will take.
+        # If there is a time limit too, each gets at most half of the time left.
+        beam, steps = BeamSearch(run), run.budget.iterations
+        width = int(min(beam.widest, max(16, _WIDTH_PER_ITERATION * steps)))
+        beam.probe(PROBE_SHARE * run.budget.seconds, width // 16)
+        beam.improve(run.budget.seconds_left() / 2, width)
+        IterativeDeepening(run).search(run.budget.seconds_left() / 2, steps)
     iterated_greedy(run, run.best, parts)
 
 
 def _share_the_time(run: Run, parts: Parts) -> None:
-    """All but the last part: a trial of each method, and then rounds of proof and search."""
-    seconds, search = run.budget.seconds, BeamSearch(run)
-    ladder, direct = Ladder(run), Ladder(run, in_one_go=True)
+    """Try each method briefly, and then alternate between proving and searching.
+
+    The time that this leaves goes to iterated greedy.
+    """
+    seconds, beam, deepening = run.budget.seconds, BeamSearch(run), IterativeDeepening(run)
+    # One tree for the whole proof. It is made at its first use, when the best schedule is good.
+    whole_tree = cache(lambda: Tree(run, run.best.makespan))
+
+    def prove_if_near(allowed: float) -> None:
+        if deepening.is_near():  # either way to a proof may be much quicker, so try both
+            deepening.search(allowed / 2)
+            if not run.finished():
+                whole_tree().search(allowed / 2)
+
     trial = min(_TRIAL * seconds, _TRIAL_SECONDS_PER_JOB * run.jobs)
     with run.phase(trial):
         iterated_greedy(run, run.best, parts)
-    greedy = run.best.makespan
-    ladder.climb(min(_TRIAL * seconds, _EASY_PROOF_SECONDS))
-    narrow = search.probe(trial * PROBE_SHARE / _TRIAL, search.widest // 16)
-    if run.jobs <= _TINY:  # a short pass all but finds the optimum, and the proof can have the rest
-        search.widen(trial, search.widest)
-        direct.climb(_PROOF_IF_TINY * run.budget.seconds_left())
+    greedy_makespan = run.best.makespan
+    deepening.search(min(_TRIAL * seconds, _EASY_PROOF_SECONDS))
+    probe_makespan = beam.probe(trial * PROBE_SHARE / _TRIAL, beam.widest // 16)
+    if run.jobs <= _TINY:  # a short pass usually finds the optimum, so the proof gets the rest
+        beam.improve(trial, beam.widest)
+        if not run.finished():
+            whole_tree().search(_PROOF_IF_TINY * run.budget.seconds_left())
         return
-    ladder.climb(_TRIAL * seconds)
+    deepening.search(_TRIAL * seconds)
 
-    def prove_if_near(allowed: float) -> None:
-        if ladder.is_near():  # from below and from above: either may be much the quicker
-            ladder.climb(allowed / 2)
-            direct.climb(allowed / 2)
-
-    beam_end = seconds * _beam_share(run.jobs, narrow, greedy)
-    round_seconds = _BEAM_IF_AHEAD * seconds / search.passes
+    beam_end = seconds * _beam_share(run.jobs, probe_makespan, greedy_makespan)
+    round_seconds = _BEAM_IF_AHEAD * seconds / beam.passes
     while not run.finished():
-        while ladder.is_promising() and not run.finished():
-            ladder.climb(_TRIAL * seconds)
+        while deepening.is_promising() and not run.finished():
+            deepening.search(_TRIAL * seconds)
         prove_if_near(min(2 * round_seconds, run.budget.seconds_left() / 2))
-        if (left := beam_end - run.budget.elapsed()) >= _SHORTEST_PASS * seconds:
-            search.widen(min(round_seconds, left), search.widest)
+        if (beam_seconds := beam_end - run.budget.elapsed()) >= _SHORTEST_PASS * seconds:
+            beam.improve(min(round_seconds, beam_seconds), beam.widest)
         elif run.budget.seconds_left() > 2 * round_seconds:
             with run.phase(round_seconds):
                 iterated_greedy(run, run.best, parts)
@@ -96,21 +114,27 @@ def _share_the_time(run: Run, parts: Parts) -> None:
             return
 
 
-def _beam_share(jobs: int, narrow: float | None, greedy: int) -> float:
-    """From the makespans of the trials. The guide is weak on times that are far from uniform."""
-    if narrow is None or narrow <= greedy:
+def _beam_share(jobs: int, probe: float | None, greedy: int) -> float:
+    """The beam's share of the time, from the makespans that the two trials reached.
+
+    The guide is weak on times that are far from uniform. The probe then loses to iterated greedy.
+    """
+    if probe is None or probe <= greedy:
         return _BEAM_IF_AHEAD if jobs > _FEW_JOBS else _BEAM_IF_FEW_JOBS
-    return _BEAM_IF_CLOSE if 100 * narrow <= 101 * greedy else 0
+    return _BEAM_IF_CLOSE if 100 * probe <= 101 * greedy else 0  # close is within 1 %
 
 
 def steepest_descent(run: Run, solution: Solution) -> Solution:
-    """Make the best reinsertion of a batch of jobs until none gains; end with a sideways move."""
+    """Make the best reinsertion among a random batch of jobs, until none lowers the makespan.
+
+    The last move may keep the makespan as it is, so that the search drifts across plateaus.
+    """
     while not run.phase_over():
         positions = run.rng.permutation(run.jobs)  # the first batch of these is evaluated
         _, makespans = next(scan(run, solution, positions, widths=()), (0, None))
         if makespans is None:  # the time is up
             break
-        lanes = np.arange(makespans.shape[1])
+        lanes = np.arange(makespans.shape[1])  # one for each job of the batch
         for beside in (0, 1):  # leaving a job where it is does not count as a move
             makespans[positions[lanes] + beside, lanes] = solution.makespan + 1
         gap, lane = divmod(random_lowest(run, makespans.ravel()), len(lanes))

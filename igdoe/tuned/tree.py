@@ -1,14 +1,15 @@
 """Branch and bound, after Gmys, Mezmaz, Melab and Tuyttens (2020), on blocks of nodes.
 
-A node fixes a prefix and a suffix. On each machine, any completion of it takes at least
+`plain_tree.py` explains the search, and the words side, front, free, bound, limit and slack.
+This is the same depth-first search, with a stack in place of the recursion. It adds three things.
 
-    when the prefix frees the machine + the work that is left + the suffix's tail from there.
-
-A child adds one free job, and each node picks the side on which its children look hardest to
-keep. The search goes depth first, but takes many nodes of one depth through each NumPy call.
-`plain_tree.py` is the same search, one node at a time.
+* A step visits a block of nodes of one depth, so that each NumPy call has enough work.
+* Identical jobs are tried in one order only.
+* In a large tree, the two-machine bound of `pairs.py` prunes further nodes.
 """
 
+import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,27 +19,28 @@ from igdoe.problem.times import Array
 from igdoe.search.run import Run
 from igdoe.tuned.pairs import PairBound
 
-# Jobs x nodes. Small blocks reach a leaf soon; large ones need fewer calls, and fit the cache.
-_FIRST_BLOCK_CELLS, _BLOCK_CELLS = 15_000, 120_000
+# A block's size is counted in cells, which are jobs x nodes. It grows as the search goes on.
+_FIRST_BLOCK_CELLS = 15_000  # small blocks reach a leaf soon
+_BLOCK_CELLS = 120_000  # large blocks need fewer calls, and this size still fits the cache
 _MEMORY_BYTES = 200 * 2**20
 # The two-machine bound pays in large trees with few jobs and many machines.
 _NODES_BEFORE_PAIRS, _MOST_JOBS_FOR_PAIRS, _LEAST_MACHINES_FOR_PAIRS = 10_000, 25, 13
-_SAMPLE = 200  # nodes, on which its pairs are chosen
+_SAMPLE = 200  # the number of nodes on which its pairs are chosen
 
 
 class Nodes(NamedTuple):
-    """Side 0 is the prefix. Side 1 is the suffix, as a prefix of the shop run backwards."""
+    """A block of visited nodes. Side 0 is the prefix, and side 1 is the suffix."""
 
-    fronts: Array  # [machine, side, node]: when the side frees the machine
-    work: Array  # [machine, node]: of the free jobs
-    free: Array  # [job, node]
+    fronts: Array  # [machine, side, node], with the suffix's machines in reverse order
+    work: Array  # [machine, node]: the total time of the free jobs
+    free: Array  # [job, node]: whether the job is still free
 
 
 class Children(NamedTuple):
-    """Nodes that are bounded but not yet worked out, from the lowest bound up."""
+    """Nodes in short form, from the lowest bound up. Each adds `job` to a `side` of `parent`."""
 
     bound: Array
-    parent: Array
+    parent: Array  # an index into the `Nodes` of the same level
     side: Array
     job: Array
 
@@ -46,156 +48,182 @@ class Children(NamedTuple):
         return Children(*(field[which] for field in self))
 
 
-class Level(NamedTuple):
+@dataclass
+class Level:
+    """One depth of the search: a block of nodes, and their children that wait for a visit."""
+
     nodes: Nodes
-    origin: Children | None  # how they came from the level above
+    origin: Children | None  # the same nodes, as children of the level above; None at the root
     waiting: Children
 
 
 class Tree:
-    """The search for a makespan below `limit`, and below the best that `run` has."""
+    """The search for a makespan below `limit`, and below the best that `run` has.
+
+    Attributes:
+        first_limit: the limit as given. The limit in force falls with the best makespan.
+        stack: the levels from the root down. It is empty when the tree is exhausted.
+        steps, nodes_visited: how much work has been done.
+    """
 
     def __init__(self, run: Run, limit: int) -> None:
-        self._run, self._limit, self._upper = run, limit, run.best.makespan
+        self._run, self.first_limit = run, limit
         self.steps, self.nodes_visited = 0, 1
         # No value exceeds a parent's bound by more than one job's total.
-        kind = narrowest_type(run.best.makespan + int(run.ticks.sum(axis=1).max()))
-        times = run.ticks.T.astype(kind)
+        dtype = narrowest_type(run.best.makespan + int(run.ticks.sum(axis=1).max()))
+        times = run.ticks.T.astype(dtype)
         self._times = np.stack([times, times[::-1]], axis=1)  # [machine, side, job]
-        self._twins = _twins(run.ticks)
-        child_bytes = 9 + (64 if kind.hasobject else kind.itemsize)
-        self._most_waiting = max(1, _MEMORY_BYTES // (2 * child_bytes * run.jobs))
-        node_bytes = run.jobs + 3 * run.machines * (child_bytes - 9)
-        fitting = _MEMORY_BYTES // (2 * node_bytes * run.jobs)
-        self._block = max(1, min(_BLOCK_CELLS // run.jobs, self._most_waiting // run.jobs, fitting))
-        self._lowest_dropped = limit
+        self._later_twins, self._earlier_twins = _identical_jobs(run.ticks)
+        self._most_waiting, self._largest_block = _sizes_that_fit(run, dtype)
+        self._lowest_dropped = limit  # the lowest bound of a child that did not fit in memory
         self._pairs: PairBound | None = None
         self._choose_pairs_at = _NODES_BEFORE_PAIRS
-        # An empty side frees a machine when the quickest job could reach it.
-        arrivals = (np.cumsum(self._times, axis=0, dtype=kind) - self._times).min(axis=2)
-        work = times.sum(axis=1, keepdims=True, dtype=kind)
-        self._stack: list[Level] = []
+        # The root. The front of an empty side is when the quickest job could reach each machine.
+        arrivals = (np.cumsum(self._times, axis=0, dtype=dtype) - self._times).min(axis=2)
+        work = times.sum(axis=1, keepdims=True, dtype=dtype)
+        self.stack: list[Level] = []
         self._branch(Nodes(arrivals[:, :, None], work, np.ones((run.jobs, 1), bool)), None)
 
     @property
     def limit(self) -> int:
-        return min(self._limit, self._run.best.makespan)
+        return min(self.first_limit, self._run.best.makespan)
 
-    @property
-    def depth(self) -> int:
-        return len(self._stack)
+    def lower_bound(self) -> int:
+        """No schedule is below this: it would have to be under a child that was not visited."""
+        waiting = (int(bound) for level in self.stack for bound in level.waiting.bound[:1])
+        return min(self.limit, self._lowest_dropped, *waiting)
+
+    def search(self, seconds: float, steps: float = math.inf, as_iterations: bool = False) -> None:
+        """Go on for at most so many seconds and steps, and give the run the bound that is proven.
+
+        With `as_iterations`, each step counts as an iteration of the run.
+        """
+        run = self._run
+        deadline, last_step = run.budget.elapsed() + seconds, self.steps + steps
+        try:
+            while self.steps < last_step and run.budget.elapsed() < deadline:
+                if run.solved() or run.must_stop() or not self.step():
+                    break
+                if as_iterations:
+                    run.end_iteration(run.best)
+        finally:  # after Ctrl-C too
+            run.lower_bound = max(run.lower_bound, self.lower_bound())
 
     def step(self) -> bool:
-        """Expand the best block of the deepest level. False if no node was left."""
-        stack = self._stack
-        while stack and not (
-            len(stack[-1].waiting.bound) and stack[-1].waiting.bound[0] < self.limit
-        ):
+        """Visit the best waiting children of the deepest level. False if none was left."""
+        run, stack = self._run, self.stack
+        self.steps += 1
+        # Backtrack from each level whose best waiting child, if it has one, can be pruned.
+        while stack and not (stack[-1].waiting.bound[:1] < self.limit).any():
             stack.pop()
         if not stack:
             return False
-        self.steps += 1
-        depth, (parents, origin, waiting) = len(stack) - 1, stack[-1]
-        size = min(self._block, max(_FIRST_BLOCK_CELLS, self.nodes_visited) // self._run.jobs + 1)
-        count = int(np.count_nonzero(waiting.bound[:size] < self.limit))
-        block = waiting.part(slice(count))
-        if len(stack) == self._run.jobs:  # these are whole schedules, and the first is the best
-            self._run.offer(self._run.evaluate(self._sequence(block)))
+        level = stack[-1]
+        size = min(self._largest_block, max(_FIRST_BLOCK_CELLS, self.nodes_visited) // run.jobs + 1)
+        count = int(np.count_nonzero(level.waiting.bound[:size] < self.limit))
+        block = level.waiting.part(slice(count))
+        if len(stack) == run.jobs:  # these are whole schedules, and the first is the best
+            run.offer(run.evaluate(self._first_sequence(block)))
         else:
-            nodes = self._work_out(parents, block)
-            self.nodes_visited += count
-            if (hopeful := self._pass_pairs(nodes)) is not None:
-                nodes = Nodes(*(array.take(hopeful, axis=-1) for array in nodes))
-                block = block.part(hopeful)
+            nodes = self._visit(level.nodes, block)
+            if pairs := self._pair_bound(nodes):
+                bounds = pairs.bounds(nodes.fronts, nodes.free, pairs.chosen)
+                kept = np.flatnonzero(bounds.max(axis=0) < self.limit)
+                nodes = Nodes(*(array.take(kept, axis=-1) for array in nodes))
+                block = block.part(kept)
             if len(block.job):
                 self._branch(nodes, block)
-        # Only now, so that an interruption cannot lose nodes, which would make the bound false.
-        stack[depth] = Level(parents, origin, waiting.part(slice(count, None)))
+        # The block leaves the list last. Otherwise Ctrl-C could lose it, and falsify the bound.
+        level.waiting = level.waiting.part(slice(count, None))
         return True
 
-    def lower_bound(self) -> int:
-        """No schedule is below this: a better one would be under a node that is still open."""
-        open_bounds = (int(bound) for level in self._stack for bound in level.waiting.bound[:1])
-        return min(self.limit, self._lowest_dropped, *open_bounds)
-
-    def _work_out(self, parents: Nodes, block: Children) -> Nodes:
-        """Equation 4 on each child's own side."""
+    def _visit(self, parents: Nodes, block: Children) -> Nodes:
+        """Make full nodes of a block: copy each child's parent, and add the child's job."""
+        self.nodes_visited += len(block.job)
         fronts, work, free = (array.take(block.parent, axis=-1) for array in parents)
         node = np.arange(len(block.job))
         work -= self._times[:, 0, block.job]
         free[block.job, node] = False
-        grown, times = fronts[:, block.side, node], self._times[:, block.side, block.job]
-        grown, end = np.ascontiguousarray(grown), 0
-        for front, time in zip(grown, times, strict=True):
+        # Equation 4, in place, on the side that gets the job. `end` is from the machine before.
+        grown, end = np.ascontiguousarray(fronts[:, block.side, node]), 0
+        for front, time in zip(grown, self._times[:, block.side, block.job], strict=True):
             end = np.add(np.maximum(front, end), time, out=front)
         fronts[:, block.side, node] = grown
         return Nodes(fronts, work, free)
 
-    def _pass_pairs(self, nodes: Nodes) -> Array | None:
-        """The nodes that the two-machine bound keeps, or None while it is not in use."""
+    def _pair_bound(self, nodes: Nodes) -> PairBound | None:
+        """The two-machine bound, if it is worth its cost. As the tree grows, it gets new pairs."""
         run, count = self._run, nodes.free.shape[1]
-        if run.jobs > _MOST_JOBS_FOR_PAIRS or run.machines < _LEAST_MACHINES_FOR_PAIRS:
-            return None
-        if self.nodes_visited >= self._choose_pairs_at and count >= _SAMPLE:
+        suitable = run.jobs <= _MOST_JOBS_FOR_PAIRS and run.machines >= _LEAST_MACHINES_FOR_PAIRS
+        if suitable and self.nodes_visited >= self._choose_pairs_at and count >= _SAMPLE:
             self._choose_pairs_at = self.nodes_visited * 3 // 2
-            self._pairs = self._pairs or PairBound(run.ticks, self._upper)
+            self._pairs = self._pairs or PairBound(run.ticks, run.best.makespan)
             sample = slice(None, None, count // _SAMPLE)
             self._pairs.choose(nodes.fronts[..., sample], nodes.free[:, sample], self.limit)
-        if not (self._pairs and self._pairs.chosen):
-            return None
-        bounds = self._pairs.bounds(nodes.fronts, nodes.free, self._pairs.chosen)
-        return np.flatnonzero(bounds.max(axis=0) < self.limit)
+        return self._pairs if self._pairs and self._pairs.chosen else None
 
     def _branch(self, nodes: Nodes, origin: Children | None) -> None:
-        """Bound every child of the nodes on both sides, and keep each node's better side."""
-        eligible = nodes.free
-        if self._twins is not None:  # of identical jobs, only the first free one is tried
-            later, earlier = self._twins
-            eligible = eligible.copy()
-            eligible[later] &= ~nodes.free[earlier]
-        jobs = np.flatnonzero(eligible.any(axis=1))
+        """Put the nodes on the stack as a new level, each with the children of its better side."""
+        # 1. Choose the jobs to try. Of identical jobs, only the first free one is tried.
+        eligible = nodes.free.copy()
+        eligible[self._later_twins] &= ~nodes.free[self._earlier_twins]
+        jobs, count = np.flatnonzero(eligible.any(axis=1)), eligible.shape[1]
+
+        # 2. Bound all children of both sides, as [side, job, node], one machine at a time.
+        # From the job's start, a machine still needs the free work and the other side's front.
         rests = np.stack([nodes.work, nodes.work[::-1]], axis=1) + nodes.fronts[::-1, ::-1]
-        shape = (2, len(jobs), eligible.shape[1])  # [side, job, node]
-        start, bounds, path = np.zeros((3, *shape), rests.dtype)
+        start, bounds, scratch = np.zeros((3, 2, len(jobs), count), rests.dtype)
         for front, rest, time in zip(nodes.fronts, rests, self._times[:, :, jobs], strict=True):
             np.maximum(start, front[:, None], out=start)
-            np.maximum(bounds, np.add(start, rest[:, None], out=path), out=bounds)
+            np.maximum(bounds, np.add(start, rest[:, None], out=scratch), out=bounds)
             start += time[:, :, None]
 
+        # 3. Prune, and list the children that remain. The prefix's rows come before the suffix's.
         alive = np.flatnonzero((bounds < self.limit) & eligible[jobs])
-        bound, (row, parent) = bounds.ravel()[alive], np.divmod(alive, shape[2])
+        bound, (row, parent) = bounds.ravel()[alive], np.divmod(alive, count)
         side = (row >= len(jobs)).view(np.int8)
-        # Scaled to 32 bits, so that it fits a float. It only picks the side, so rounding is safe.
+
+        # 4. For each node, keep the side with less slack. Either side is correct, so it is safe
+        # to round: the slack is scaled to 32 bits, which lets any times fit a float.
         slack = ((self.limit - bound) // (1 + (self.limit >> 32))).astype(float)
-        room = np.bincount(2 * parent + side, slack, 2 * shape[2]).reshape(-1, 2)
-        kept = np.flatnonzero(side == (room[:, 1] < room[:, 0])[parent])
+        total = np.bincount(2 * parent + side, slack, 2 * count).reshape(-1, 2)  # [node, side]
+        kept = np.flatnonzero(side == (total[:, 1] < total[:, 0])[parent])
+
+        # 5. Sort by bound. If there are too many, drop the worst: the proof ends at their bound.
         order = kept[np.argsort(bound[kept], kind="stable")]
+        if len(order) > self._most_waiting:
+            self._lowest_dropped = min(self._lowest_dropped, int(bound[order[self._most_waiting]]))
+            order = order[: self._most_waiting]
         job = np.tile(jobs.astype(np.int32), 2)[row[order]]
         waiting = Children(bound[order], parent[order].astype(np.int32), side[order], job)
-        if len(order) > self._most_waiting:  # the search is then no longer exhaustive
-            self._lowest_dropped = min(self._lowest_dropped, int(waiting.bound[self._most_waiting]))
-            waiting = waiting.part(np.arange(self._most_waiting))
-        self._stack.append(Level(nodes, origin, waiting))
+        self.stack.append(Level(nodes, origin, waiting))
 
-    def _sequence(self, leaves: Children) -> Array:
-        """Of the first leaf, by walking up to the root."""
+    def _first_sequence(self, leaves: Children) -> Array:
+        """The schedule of the first leaf. The walk up to the root meets the inner jobs first."""
+        path = [leaves, *(level.origin for level in reversed(self.stack) if level.origin)]
         sides: tuple[list[int], list[int]] = ([], [])
         node = 0
-        for children in [
-            leaves,
-            *(level.origin for level in reversed(self._stack) if level.origin),
-        ]:
+        for children in path:
             sides[children.side[node]].append(children.job[node])
             node = children.parent[node]
         return np.array(sides[0][::-1] + sides[1], np.intp)
 
 
-def _twins(ticks: Array) -> tuple[Array, Array] | None:
-    """Each job that has the same times as an earlier one, and the latest such job."""
+def _sizes_that_fit(run: Run, dtype: np.dtype[np.generic]) -> tuple[int, int]:
+    """How many waiting children, and how many nodes, one level may hold."""
+    half_a_level = _MEMORY_BYTES // (2 * run.jobs)  # one half for children, and one for nodes
+    time_bytes = 64 if dtype.hasobject else dtype.itemsize
+    children = max(1, half_a_level // (time_bytes + 9))  # a parent, a side and a job take 9 bytes
+    nodes = half_a_level // (run.jobs + 3 * run.machines * time_bytes)
+    return children, max(1, min(nodes, children // run.jobs, _BLOCK_CELLS // run.jobs))
+
+
+def _identical_jobs(ticks: Array) -> Array:
+    """Two rows: each job that has the same times as an earlier job, and the latest such job."""
     latest: dict[tuple[int, ...], int] = {}
-    pairs = []
+    twins = []
     for job, times in enumerate(map(tuple, ticks.tolist())):
         if times in latest:
-            pairs.append((job, latest[times]))
+            twins.append((job, latest[times]))
         latest[times] = job
-    return (np.array(pairs)[:, 0], np.array(pairs)[:, 1]) if pairs else None
+    return np.array(twins, np.intp).reshape(-1, 2).T

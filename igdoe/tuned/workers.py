@@ -13,7 +13,10 @@ from igdoe.search.run import Run, Solution
 
 
 def search_with_workers(run: Run, search: Callable[[Run], None], workers: int) -> None:
-    """The searches share only a signal to stop, so a run limited by iterations repeats."""
+    """Search here and in `workers - 1` helper processes, each with a seed of its own.
+
+    The searches share only a signal to stop, so a run that is limited by iterations repeats.
+    """
     import multiprocess
 
     stop = multiprocess.RawValue(ctypes.c_bool, False)
@@ -42,6 +45,7 @@ def search_with_workers(run: Run, search: Callable[[Run], None], workers: int) -
 
 
 def _take_result(run: Run, outcome: tuple[Solution, int] | Exception) -> None:
+    """Give the run a helper's best schedule and lower bound, or report why it has none."""
     if isinstance(outcome, WorkerDiedError):
         message = f"a worker was lost ({outcome}); the result is that of the others"
         warnings.warn(message, RuntimeWarning, stacklevel=4)
@@ -62,6 +66,7 @@ def _help(
     start: Array | None,
     stop: ctypes.c_bool,
 ) -> tuple[Solution, int]:
+    """The search of one helper process. Returns its best schedule and its lower bound."""
     budget.restart()  # a new process has a clock of its own; the main search says when to stop
     run = Run(instance, budget, seed, start)
     run.is_helper, run.called_off = True, lambda: stop.value

@@ -215,3 +215,28 @@ def test_the_summary_says_how_far_from_optimal_it_can_be():
     assert (result.makespan, result.lower_bound) == (1286, 1232)
     assert "1232, so at most 4.39 % above the optimum" in str(result)  # 4.383, rounded up
     assert "at most" not in str(igdoe.solve("ta001"))
+
+
+def test_a_tree_resumes_and_keeps_to_its_steps_and_its_seconds(monkeypatch):
+    run = new_run(random_times(20, 12))
+    search = Tree(run, run.best.makespan)
+    monkeypatch.setattr(Budget, "elapsed", lambda budget: search.steps)  # a step takes a second
+    search.search(seconds=100, steps=3)
+    assert (search.steps, run.iterations) == (3, 0)
+    search.search(seconds=4, steps=100, as_iterations=True)
+    assert (search.steps, run.iterations) == (7, 4)
+    search.search(seconds=100, steps=2)
+    assert search.steps == 9
+
+
+def test_ctrl_c_keeps_the_bound_that_the_tree_has_proven(monkeypatch):
+    run = new_run(random_times(20, 12))
+    run.lower_bound, search = 0, Tree(run, run.best.makespan)
+
+    def interrupt():
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search, "step", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        search.search(np.inf)
+    assert 0 < run.lower_bound == search.lower_bound()

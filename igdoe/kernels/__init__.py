@@ -1,1 +1,4 @@
-"""The recurrences of `igdoe.reference`, made fast: `vectorised`, and `batched` for many jobs."""
+"""Equations 1 to 4 and Taillard's insertion, made fast. `igdoe.reference` has the plain forms.
+
+Read `vectorised.py` first. `batched.py` evaluates the moves of many jobs at once.
+"""

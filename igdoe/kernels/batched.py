@@ -1,9 +1,9 @@
 """Taillard's insertion for many jobs of one sequence at once: the local search's kernel.
 
-Two identities carry it.
+A batch has one lane for each job that may move. Two facts let NumPy work on all lanes together.
 
-* Removing a job is the same as setting its times to zero. So every lane of the batch holds
-  the same sequence, with one job blanked.
+* Removing a job is the same as setting its times to zero. So every lane holds the same
+  sequence, in which only the times of its own job are zero.
 * Cell (position k, machine i) needs only cells of the anti-diagonal k + i - 1. Stored by
   diagonal, with the lanes last, a whole diagonal is one contiguous `maximum` and one `add`.
 """
@@ -51,7 +51,7 @@ class BatchedKernel:
         """
         kind = self._type(makespan)
         key = (len(sequence), len(positions), kind)
-        if key not in self._tables:
+        if key not in self._tables:  # all tables share one buffer, as only one is in use at a time
             machines = self._ticks.shape[1]
             shape = (len(sequence) + machines + 1, machines + 1, 2, len(positions))
             size = int(np.prod(shape)) * kind.itemsize
@@ -80,6 +80,8 @@ class _Table:
         diagonals, rows, _, lanes = cells.shape
         machines, gaps = rows - 1, diagonals - rows + 1
         self.cells = cells
+        # `skewed` holds one lane's times by diagonal. `unskewed` is the same memory, seen as
+        # [position, machine, side], so that writing to it puts each time on its diagonal.
         self.skewed = np.zeros((diagonals, rows, 2), cells.dtype)
         by_diagonal, by_machine, by_side = self.skewed.strides
         self.unskewed = np.lib.stride_tricks.as_strided(
@@ -87,6 +89,7 @@ class _Table:
             (gaps - 1, machines, 2),
             (by_diagonal, by_diagonal + by_machine, by_side),
         )
+        # For each diagonal: the cells of the previous job, of the previous machine, and its own.
         flat, step = cells.reshape(diagonals, -1), 2 * lanes
         self.steps = [
             (flat[d - 1, step:], flat[d - 1, :-step], flat[d, step:]) for d in range(3, diagonals)
@@ -98,10 +101,11 @@ class _Table:
         self.tails = [items[i : i + gaps, i, 1][::-1] for i in range(machines, 0, -1)]
 
     def evaluate(self, p: Array, positions: Array) -> Array:
+        """The makespans as `[gap, lane]`, where each lane moves the job at one of `positions`."""
         jobs, machines = p.shape
         maximum, add = np.maximum, np.add
 
-        # Every lane gets the times `p[position, machine]`, with its own job blanked.
+        # Every lane gets the times `p[position, machine]`, with zeros for its own job.
         self.unskewed[..., 0], self.unskewed[..., 1] = p, p[::-1, ::-1]
         self.cells[...] = self.skewed[..., None]
         i, lane = np.arange(1, machines + 1)[:, None], np.arange(len(positions))

@@ -1,5 +1,8 @@
 """Heads, tails and Taillard's insertion for one sequence, on integer ticks.
 
+A head is a completion time (equations 1 to 4). A tail is the same time in the shop run backwards.
+A gap is a place where a job can be inserted: gap k is before position k.
+
 Tables here have one row per *machine*, so that NumPy's inner loops run along the jobs.
 """
 
@@ -14,7 +17,7 @@ _running_maximum = np.fmax.accumulate
 
 
 def keep_temporaries_in_memory() -> None:
-    """Free one large, untouched block, after which glibc recycles smaller ones.
+    """Allocate and free one large block. After that, glibc keeps smaller blocks for reuse.
 
     Otherwise it may hand each table back to the system, and page faults cost more than the
     arithmetic does.
@@ -40,21 +43,22 @@ def completion_times(p: Array) -> Array:
 
 
 def heads(ticks: Array, sequence: Array) -> Array:
-    """`[machine, position]`, for `ticks[job, machine]`."""
+    """The completion times as `[machine, position]`, for `ticks[job, machine]`."""
     return completion_times(np.ascontiguousarray(ticks[sequence].T))
 
 
 def makespan(ticks: Array, sequence: Array) -> int:
+    """When the last job leaves the last machine; 0 for an empty sequence."""
     return int(heads(ticks, sequence)[-1, -1]) if len(sequence) else 0
 
 
 def gap_tables(ticks: Array, sequence: Array) -> tuple[Array, Array]:
-    """For each gap k, before position k: the heads of the jobs before it, the tails after it.
+    """As `[machine, gap]`: the head of the job before each gap, and the tail of the job after.
 
     Tails are the heads of the reversed problem, so both go through the same calls.
     """
     p = np.empty((ticks.shape[1], 2, len(sequence) + 1), ticks.dtype)
-    p[:, :, 0] = 0
+    p[:, :, 0] = 0  # an empty job stands before the first gap, and after the last
     p[:, 0, 1:] = ticks[sequence].T
     p[:, 1, 1:] = p[::-1, 0, :0:-1]  # the same shop, backwards
     both = completion_times(p)

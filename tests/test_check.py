@@ -50,6 +50,7 @@ def test_numeric_names_win_over_rows_unless_told():
     instance = igdoe.Instance(TIMES[:3], jobs=["3", "1", "2"])
     assert igdoe.check(instance, "1 2 3").sequence == [1, 2, 0]
     assert igdoe.check(instance, "1 2 3", base=1).sequence == [0, 1, 2]
+    assert igdoe.check(instance, "1 2 3", base=0).unknown == ["3"]
 
 
 def test_a_python_list_of_all_the_rows_means_rows():
@@ -72,6 +73,29 @@ def test_integer_claims_are_exact_and_decimal_claims_may_be_rounded():
     assert not igdoe.check([[0.1, 0.2]], [0], 0.300001)
 
 
+def test_a_sequence_that_is_no_list_is_named():
+    with pytest.raises(igdoe.InputError, match="expected a sequence of jobs, got int"):
+        igdoe.check(TIMES, 3)
+
+
+@pytest.mark.parametrize(
+    ("sequence", "claim", "shown"),
+    [
+        ("1 2", 17, "ok: makespan 17; claim 17 holds"),
+        ("1 2", 99, "not ok: makespan 17; claim 99 is wrong"),
+        ("1 1", 17, "not ok: missing 2; repeated 1; claim 17 cannot be checked"),
+    ],
+)
+def test_the_verdict_says_whether_the_claim_holds(sequence, claim, shown):
+    assert repr(igdoe.check([[6, 6], [8, 3]], sequence, claim)) == f"<Verdict {shown}>"
+
+
+@pytest.mark.parametrize("claim", [0, 99])
+def test_a_claim_that_is_given_wins_over_that_of_the_file(claim):
+    verdict = igdoe.check([[6, 6], [8, 3]], '{"sequence": [0, 1], "makespan": 17}', claim)
+    assert (verdict.claimed, verdict.ok) == (claim, False)
+
+
 def test_faults_are_listed():
     verdict = igdoe.check(TIMES, "1 2 2 4 9 6")
     assert (verdict.missing, verdict.repeated, verdict.unknown) == (["3", "5"], ["2"], ["9"])
@@ -87,12 +111,21 @@ def test_one_reinsertion(seed):
     assert igdoe.check(times, order).improvable == (best < simulate(times, order))
 
 
-def test_the_reinsertion_that_is_named_gives_the_makespan_that_is_named():
-    improvement = igdoe.check(TIMES, ORDER).improvement
-    job, place, makespan = map(int, re.findall(r"\d+", improvement))
-    moved = [other for other in ORDER if other != job]
-    moved.insert(place - 1, job)
+@pytest.mark.parametrize("base", [0, 1])
+def test_the_reinsertion_that_is_named_gives_the_makespan_that_is_named(base):
+    improvement = igdoe.check(TIMES, [job + base for job in ORDER]).improvement
+    name, place, makespan = map(int, re.findall(r"\d+", improvement))
+    moved = [job for job in ORDER if job != name - base]
+    moved.insert(place - 1, name - base)
     assert simulate(TIMES, moved) == makespan < simulate(TIMES, ORDER)
+
+
+def test_a_reinsertion_is_found_at_the_far_end_of_a_long_sequence():
+    # The last job belongs at the front. Moving any other job, which are all alike, gains nothing.
+    times = [[5, 5]] * 599 + [[1, 5]]
+    better = simulate(times, [599, *range(599)])
+    improvement = igdoe.check(times, range(600)).improvement
+    assert improvement == f"improves it: job 599 to place 1 gives {better}"
 
 
 def test_a_scan_that_runs_out_of_time_claims_no_local_optimum(monkeypatch):
@@ -105,6 +138,7 @@ def test_a_scan_that_runs_out_of_time_claims_no_local_optimum(monkeypatch):
     [
         (simulate(TIMES, ORDER[::-1]), "reversed"),
         (simulate(TIMES.T.reshape(6, 4), ORDER), "transposed"),
+        (simulate(TIMES.reshape(4, 6).T, ORDER), "transposed"),
         (simulate(TIMES, np.argsort(ORDER)), "each job's position"),
         (simulate(TIMES, ORDER[:-1]), "last job"),
         (simulate(TIMES, ORDER[1:]), "first job"),
@@ -119,6 +153,23 @@ def test_a_wrong_claim_gets_its_likely_cause(claim, cause):
     verdict = igdoe.check(TIMES, ORDER, int(claim))
     assert not verdict.ok
     assert cause in verdict.cause
+    assert f"likely cause  {verdict.cause}" in str(verdict)
+
+
+def test_a_right_claim_gets_no_cause_though_a_mistake_would_give_it_too():
+    assert igdoe.check([[6, 6], [8, 3]], [0, 1], 17).cause is None
+
+
+def test_three_different_causes_at_most_are_given():
+    # In this small shop, many mistakes give the same number, and some of them in two ways.
+    causes = igdoe.check([[1, 0], [1, 1]], [0, 1], 2).cause.split("; or ")
+    assert len(set(causes)) == len(causes) == 3
+
+
+@pytest.mark.parametrize("times", [[[1, 2]], [[1], [2]]], ids=["one job", "one machine"])
+def test_a_wrong_claim_on_the_smallest_shops(times):
+    verdict = igdoe.check(times, range(len(times)), 99)
+    assert (verdict.makespan, verdict.ok, verdict.cause) == (3, False, None)
 
 
 def test_decimals_that_were_made_whole_are_a_likely_cause():
@@ -201,6 +252,32 @@ def test_a_function_that_overwrites_its_times_does_not_spoil_the_report():
     assert np.sum(json.loads(shown)) == 2
 
 
+def test_a_function_that_empties_its_sequence_does_not_spoil_the_report():
+    def empties(times, sequence):
+        makespan = simulate(times, sequence[::-1])
+        sequence.clear()
+        return makespan
+
+    with pytest.raises(AssertionError, match=r"sequence = \[., .\]\n  expected [12], got [12]$"):
+        igdoe.check_function(empties)
+
+
+def test_check_function_tries_times_of_zero():
+    def takes_zero_for_one(times, sequence):
+        return simulate(np.maximum(times, 1), sequence)
+
+    with pytest.raises(AssertionError, match=r"times = \[\[0\]\]"):
+        igdoe.check_function(takes_zero_for_one)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"), [((simulate, "span"), "kind must be"), ((17,), "expected a function")]
+)
+def test_bad_arguments_of_check_function_are_named(arguments, message):
+    with pytest.raises(igdoe.InputError, match=message):
+        igdoe.check_function(*arguments)
+
+
 def test_the_seed_of_check_function_chooses_the_cases():
     def cases(seed):
         seen = []
@@ -251,6 +328,32 @@ def test_start_and_end_times_are_checked(change, fault):
     )
     assert (verdict.timing[: len(fault)], verdict.makespan) == (fault, 17)
     assert verdict.ok == fault.startswith("can be")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_operation_can_start_earlier_and_the_lines_may_come_in_any_order(seed):
+    times = random_times(4, 3, seed) + 1
+    rng = np.random.default_rng(seed)
+    order = rng.permutation(4).tolist()
+    cells = [(k, i) for k in range(4) for i in range(3)]
+    rng.shuffle(cells)
+
+    def timing(too_early):
+        lines = ["position,job,machine,start,end"]
+        for k, i in cells:
+            end = simulate(times[:, : i + 1], order[: k + 1]) - ((k, i) == too_early)
+            lines.append(f"{k + 1},{order[k] + 1},{i + 1},{end - times[order[k], i]},{end}")
+        return igdoe.check(times, "\n".join(lines)).timing
+
+    assert timing(too_early=None) == "can be kept"
+    for k, i in set(cells) - {(0, 0)}:
+        assert timing((k, i)).startswith(f"overlap: job {order[k] + 1} on machine {i + 1} starts")
+
+
+def test_an_operation_of_a_job_that_has_no_position_is_a_fault():
+    lines = ["position,job,machine,start,end", "1,1,1,0,6", ",7,1,6,9"]
+    verdict = igdoe.check([[6]], "\n".join(lines))
+    assert verdict.timing == "job '7' on machine '1' is not in the instance"
 
 
 def test_rounding_in_decimal_times_is_no_overlap():

@@ -1,6 +1,7 @@
 """`igdoe solve`: search for a schedule, with a progress bar, and explain the steps if asked."""
 
 import argparse
+import inspect
 import sys
 from contextlib import redirect_stdout
 
@@ -43,10 +44,14 @@ def register(commands: Commands) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     instance = prepare(arguments)
-    initial = None
-    if arguments.initial is not None:
+    # An option that has the name of an argument of `igdoe.solve` is passed on as that argument.
+    parameters = inspect.signature(igdoe.solve).parameters
+    options = {name: value for name, value in vars(arguments).items() if name in parameters}
+    options["instance"] = instance
+    warm_start = arguments.initial is not None
+    if warm_start:
         try:
-            initial = sequence_from_text(instance, arguments.initial)
+            options["initial"] = sequence_from_text(instance, arguments.initial)
         except igdoe.InputError as error:
             raise igdoe.InputError(f"--initial: {error}") from None
     if arguments.explain:
@@ -64,25 +69,13 @@ def _run(arguments: argparse.Namespace) -> int:
         if progress.removed and len(recorded) < min(to_explain, explaining.MOST_ITERATIONS):
             recorded.append(progress)
 
+    if arguments.explain or on_terminal:  # otherwise a callback would only cost time
+        options["callback"] = watch
     # Standard output is for the result alone, whatever an operator prints.
     with bar, redirect_stdout(sys.stderr):
-        result = igdoe.solve(
-            instance,
-            arguments.algorithm,
-            arguments.time_limit,
-            arguments.max_iterations,
-            arguments.seed,
-            arguments.operators,
-            initial,
-            watch if arguments.explain or on_terminal else None,  # a callback costs time
-            temperature_factor=arguments.temperature_factor,
-            threshold=arguments.threshold,
-            d=arguments.d,
-            workers=arguments.workers,
-            clock=arguments.clock,
-        )
+        result = igdoe.solve(**options)
     if arguments.explain:
-        steps = "\n".join(explaining.explain(result, recorded, warm_start=initial is not None))
+        steps = "\n".join(explaining.explain(result, recorded, warm_start))
         print(for_terminal(steps), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     present(result, arguments)
     return 0

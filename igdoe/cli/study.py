@@ -107,8 +107,8 @@ def _forecast(sizes: Sequence[tuple[int, ...]], limits: Limits) -> str:
 
 
 def _report(arguments: argparse.Namespace) -> int:
-    figures = {name: getattr(arguments, f"{name}_plot") for name in plots.PLOTS}
-    for path in filter(None, figures.values()):
+    figures = {name: path for name in plots.PLOTS if (path := getattr(arguments, f"{name}_plot"))}
+    for path in figures.values():
         check_figure_path(path)
     rows = [row for path in arguments.results for row in read_rows(path)]
     if arguments.algorithms:
@@ -121,6 +121,5 @@ def _report(arguments: argparse.Namespace) -> int:
     results = Results(rows, arguments.reference)
     print(tables.report(results, arguments.tables, arguments.format))
     for name, path in figures.items():
-        if path:
-            save_figure(plots.PLOTS[name](results), path)
+        save_figure(plots.PLOTS[name](results), path)
     return 0

@@ -52,22 +52,18 @@ class Lettering:
         fonts = matplotlib("font_manager")
         self.families = list(fonts.FontProperties().get_family())
         self._lacking = set(printable("".join(texts)))  # the characters that no chosen font has
-
-        def lacking_found_in(family: str) -> set[str]:
-            path = fonts.findfont(fonts.FontProperties(family=[family]))
-            known = fonts.get_font(path).get_charmap()
-            return {character for character in self._lacking if ord(character) in known}
-
-        for family in self.families:
-            self._lacking -= lacking_found_in(family)
-        # Only regular fonts may fill in: neither bold nor italic.
+        # The usual fonts come first. Only regular fonts may fill in: neither bold nor italic.
         installed = fonts.fontManager.ttflist
         regular = {font.name for font in installed if (font.weight, font.style) == (400, "normal")}
-        for family in sorted(regular):
+        for family in [*self.families, *sorted(regular)]:
             # The font "Last Resort" claims every character, but draws only boxes.
-            if self._lacking and "Last" not in family and (found := lacking_found_in(family)):
+            if self._lacking and "Last" not in family:
+                path = fonts.findfont(fonts.FontProperties(family=[family]))
+                known = fonts.get_font(path).get_charmap()
+                found = {character for character in self._lacking if ord(character) in known}
                 self._lacking -= found
-                self.families.append(family)
+                if found and family not in self.families:
+                    self.families.append(family)
         if self._lacking:
             warnings.warn(
                 f"no installed font has {' '.join(sorted(self._lacking)[:5])}, so the chart shows "

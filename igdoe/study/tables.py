@@ -70,13 +70,10 @@ def wilcoxon(results: Results) -> list[Table]:
 def lsd(results: Results) -> list[Table]:
     """Section V-E: each method's mean RPD, with the ends of its 95 % LSD interval."""
     means, half_width = lsd_intervals(results)
-    rows: list[list[Cell]] = []
-    for method in results.methods:
-        if method in means:
-            mean = means[method]
-            rows.append([method, mean, mean - half_width, mean + half_width])
-        else:
-            rows.append([method, "incomplete", "incomplete", "incomplete"])
+    cells: dict[str, list[Cell]] = {method: ["incomplete"] * 3 for method in results.methods}
+    for method, mean in means.items():
+        cells[method] = [mean, mean - half_width, mean + half_width]
+    rows = [[method, *cells[method]] for method in results.methods]
     title = f"Mean RPD with 95 % LSD intervals ({_conditions(results)})"
     return [Table(title, ["method", "mean", "low", "high"], rows, digits=3)]
 

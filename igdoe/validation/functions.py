@@ -7,7 +7,6 @@ jobs and machines are dropped and times are lowered, for as long as the function
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import product
 
 import numpy as np
@@ -43,15 +42,14 @@ def check_function(function: Callable[..., object], kind: str = "makespan", seed
         raise InputError(f"kind must be 'makespan' or 'insertion'; got {kind!r}")
     if not callable(function):
         raise InputError(f"expected a function, got {type(function).__name__}")
-    find_fault = partial(_find_fault, function, kind)
     rng = np.random.default_rng(seed)
     passed = 0
     for (jobs, machines), time_bound in product(_SIZES, _TIME_BOUNDS):
         if kind == "insertion" and jobs == 1:  # there is no sequence to insert into
             continue
         case = rng.integers(0, time_bound, (jobs, machines)), rng.permutation(jobs).tolist()
-        if fault := find_fault(case):
-            raise AssertionError(f"smallest failing case:\n{_shrink(case, fault, find_fault)}")
+        if fault := _find_fault(function, kind, case):
+            raise AssertionError(f"smallest failing case:\n{_shrink(function, kind, case, fault)}")
         passed += 1
     return passed
 
@@ -84,11 +82,11 @@ def _find_fault(function: Callable[..., object], kind: str, case: _Case) -> str 
     return None if is_right else f"{report}, got {got}"
 
 
-def _shrink(case: _Case, fault: str, find_fault: Callable[[_Case], str | None]) -> str:
+def _shrink(function: Callable[..., object], kind: str, case: _Case, fault: str) -> str:
     """Move on to a smaller case that still fails until there is none, and return the last fault."""
     while True:
         for smaller in _smaller_cases(*case):
-            if its_fault := find_fault(smaller):
+            if its_fault := _find_fault(function, kind, smaller):
                 case, fault = smaller, its_fault
                 break
         else:  # every smaller case passes

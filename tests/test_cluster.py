@@ -3,11 +3,13 @@
 import json
 import subprocess
 import threading
-from contextlib import contextmanager
+import time
+from contextlib import closing, contextmanager
 
 import pytest
 from helpers import RANDOM_TWO, children, linux_only, start, wait_for
 
+from igdoe.parallel.cluster import Cluster
 from igdoe.study.rows import read_rows
 from sandbox import Sandbox
 
@@ -73,6 +75,21 @@ def test_coeval_gives_the_local_scores(cluster, box):
         scores = remote.evaluate(*arguments, runs=3, max_iterations=20)
     assert scores == box.evaluate(*arguments, runs=3, max_iterations=20)
     assert [score.valid for score in scores] == [True] * 4 + [False]
+
+
+def test_a_failed_task_is_an_outcome_and_a_cancelled_one_is_withdrawn(cluster):
+    from distributed import Client
+
+    address, _ = cluster
+    with closing(Cluster(address)) as connection, Client(address) as observer:
+        outcomes = dict(connection.run(int, ["1", "one", "3"]))
+        assert (outcomes["1"], type(outcomes["one"]), outcomes["3"]) == (1, ValueError, 3)
+
+        def busy():
+            return any(observer.processing().values())
+
+        assert list(connection.run(time.sleep, [600], cancelled=busy)) == []
+        wait_for(lambda: not busy())
 
 
 @pytest.mark.parametrize("command", ["igdoe bench ta001", "sandbox evaluate table1.py"])

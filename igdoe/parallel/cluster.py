@@ -6,15 +6,16 @@ It needs the `cluster` extra. The user starts Dask's scheduler and workers, and 
 import sys
 import time
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Future  # Dask's futures have its interface
-from contextlib import suppress
 from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any
 
 from igdoe.errors import InputError
 from igdoe.extras import import_extra
 from igdoe.parallel.processes import Outcome, Task
 
-_POLL_SECONDS = 0.05  # how often `run` looks for finished tasks
+_POLL_SECONDS = 0.25  # how often a waiting `run` asks whether it is cancelled
+_FETCH_SECONDS = 10  # how long it waits for the result of a task that has ended
 _WORKER_CHECK_SECONDS = 2  # how often we ask the scheduler whether it has any worker
 
 
@@ -52,50 +53,41 @@ class Cluster:
         return int(sum(self._client.nthreads().values()))
 
     def run(
-        self, function: Callable[[Task], Outcome], tasks: Sequence[Task]
+        self,
+        function: Callable[[Task], Outcome],
+        tasks: Sequence[Task],
+        cancelled: Callable[[], bool] = lambda: False,
     ) -> Generator[tuple[Task, Outcome | Exception], None, None]:
-        """Call `function` on each task, and yield each task with its outcome as it ends."""
-        futures = {self._submit(function, task): task for task in tasks}
-        finished = self._distributed.as_completed(futures, loop=self._client.loop)
-        for _ in futures:
-            while not finished.has_ready():
-                self._say_if_no_worker()
-                time.sleep(_POLL_SECONDS)
-            future = next(finished)
-            yield futures[future], self._outcome(future)
+        """Call `function` on each task, and yield each task with its outcome as it ends.
 
-    def call(
-        self, function: Callable[[Task], Outcome], task: Task, cancelled: Callable[[], bool]
-    ) -> Outcome | Exception | None:
-        """Call `function` on one task. Return the outcome, or None once `cancelled()` is true."""
-        future = self._submit(function, task)
-        while not cancelled():
+        Once `cancelled()` is true, the remaining tasks are withdrawn, and nothing more is yielded.
+        If the cluster itself fails, `InputError` is raised.
+        """
+        running = {}  # each task, by Dask's future for it
+        finished: SimpleQueue[Any] = SimpleQueue()  # the futures that have ended
+        for task in tasks:
+            # The task is hidden in a `partial`, since Dask takes apart a dataclass that it gets as
+            # an argument. `pure=False` makes Dask run the call even if it has run an equal one.
+            future = self._client.submit(partial(_try, function, task), pure=False)
+            future.add_done_callback(finished.put)
+            running[future] = task
+        while running and not cancelled():
             self._say_if_no_worker()
-            with suppress(TimeoutError):
-                return self._outcome(future, timeout=0.25)
-        future.cancel()
-        return None
-
-    def _submit(self, function: Callable[[Task], Outcome], task: Task) -> Future[Outcome]:
-        # The task is hidden in a `partial`, since Dask takes apart a dataclass that it gets as an
-        # argument. `pure=False` makes Dask run the call even if it has run an equal one.
-        future: Future[Outcome] = self._client.submit(partial(_try, function, task), pure=False)
-        return future
-
-    def _outcome(
-        self, future: Future[Outcome], timeout: float | None = None
-    ) -> Outcome | Exception:
-        """Wait for a task's outcome. If the cluster itself has failed, raise `InputError`."""
-        try:
-            return future.result(timeout)
-        except TimeoutError:
-            raise
-        except Exception as error:
-            # Dask gives up on a task that has killed several workers. Only that task has failed.
-            killed_worker: type[Exception] = self._distributed.KilledWorker
-            if isinstance(error, killed_worker):
-                return error
-            raise InputError(f"the cluster failed: {error!r}") from error
+            try:
+                future = finished.get(timeout=_POLL_SECONDS)
+                outcome = future.result(_FETCH_SECONDS)
+            except Empty:
+                continue
+            except TimeoutError:  # the result was lost with its worker, and Dask runs it again
+                finished.put(future)
+                continue
+            except self._distributed.KilledWorker as error:
+                outcome = error  # Dask gives up on a task that has killed several workers
+            except Exception as error:
+                raise InputError(f"the cluster failed: {error!r}") from error
+            yield running.pop(future), outcome
+        for future in running:
+            future.cancel()
 
     def close(self) -> None:
         """Disconnect. Dask then drops our unfinished tasks, and the cluster itself stays up."""

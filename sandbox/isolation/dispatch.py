@@ -20,10 +20,6 @@ _CLUSTER_ATTEMPTS = 4  # how often a run is sent to the cluster before we give u
 Tag = TypeVar("Tag")  # whatever a caller attaches to a task, to recognise its outcome
 
 
-class CancelledError(SandboxError):
-    """The caller withdrew the work, or closed the sandbox."""
-
-
 class Dispatcher:
     """Runs tasks on `workers` local workers, or on the Dask cluster at the address `scheduler`.
 
@@ -42,11 +38,11 @@ class Dispatcher:
         def run() -> Outcome:
             reply = self._pool.run(task, lambda: KILL if self._closed.is_set() else orders())
             if reply is None:
-                raise CancelledError("the run was cancelled")
+                raise SandboxError("the run was cancelled")
             return read_reply(reply, task)
 
         if self._closed.is_set():
-            raise CancelledError("the sandbox is closed")
+            raise SandboxError("the sandbox is closed")
         return self._threads.submit(run)
 
     def run_all(
@@ -98,7 +94,8 @@ class _ClusterPool:
     def run(self, task: Task, orders: Orders) -> bytes | None:
         """As `Pool.run`, except that the order HALT is not passed on."""
         for _ in range(_CLUSTER_ATTEMPTS):
-            reply = self._cluster.call(self._run_there, task, cancelled=lambda: orders() == KILL)
+            outcomes = self._cluster.run(self._run_there, [task], lambda: orders() == KILL)
+            _, reply = next(outcomes, (task, None))  # a cancelled run has no outcome
             if isinstance(reply, SandboxError):
                 raise reply
             if not isinstance(reply, Exception):

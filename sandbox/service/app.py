@@ -17,19 +17,12 @@ from sandbox import Sandbox, SandboxError
 from sandbox.service.bodies import read_code, read_evaluation
 from sandbox.service.jobs import MAX_OPEN, Jobs
 
+_ROUTES = "POST /v1/check, POST /v1/evaluations, and GET or DELETE /v1/evaluations/ID"
 MAX_BODY_BYTES = 2 * 2**20
 # Each check occupies one of the server's 16 threads. Some must stay free for other requests.
 _MAX_CHECKS = 12
 # The headers that HTTP expects with the statuses "unauthorised" and "too many requests".
 _EXTRA_HEADERS = {401: [("WWW-Authenticate", "Bearer")], 429: [("Retry-After", "5")]}
-
-
-class _RefusalError(Exception):
-    """The request is answered with this HTTP status and this message."""
-
-    def __init__(self, status: int, message: str) -> None:
-        super().__init__(message)
-        self.status = status
 
 
 class Service:
@@ -45,55 +38,48 @@ class Service:
         """Answer one request with JSON. The server calls this from many threads at once."""
         try:
             status, answer = self._route(request)
-        except _RefusalError as error:
-            status, answer = error.status, {"error": str(error)}
         except SandboxError as error:  # our own failure
-            status, answer = 503, {"error": str(error)}
+            status, answer = 503, str(error)
         except (InputError, OverflowError) as error:  # the client's mistake
-            status, answer = 400, {"error": str(error)}
+            status, answer = 400, str(error)
         headers = [("Content-Type", "application/json"), *_EXTRA_HEADERS.get(status, [])]
         respond(f"{status} {HTTPStatus(status).phrase}", headers)
-        return [json.dumps(answer).encode()]
+        return [json.dumps({"error": answer} if status >= 400 else answer).encode()]
 
-    def _route(self, request: WSGIEnvironment) -> tuple[int, dict[str, object]]:
-        """Do what the request asks, and return the HTTP status and the answer."""
+    def _route(self, request: WSGIEnvironment) -> tuple[int, dict[str, object] | str]:
+        """Do what the request asks. Return the HTTP status, and the answer or an error message."""
         given = request.get("HTTP_AUTHORIZATION", "").encode("latin-1")
         # This comparison takes constant time, so its duration tells nothing about the token.
         if not hmac.compare_digest(given, self._authorisation):
-            raise _RefusalError(401, "send the token as the header `Authorization: Bearer TOKEN`")
+            return 401, "send the token as the header `Authorization: Bearer TOKEN`"
+        length = int(request.get("CONTENT_LENGTH") or 0)
         match request["REQUEST_METHOD"], request["PATH_INFO"].strip("/").split("/"):
+            case "POST", ["v1", "check" | "evaluations"] if length > MAX_BODY_BYTES:
+                return 413, f"a body may have {MAX_BODY_BYTES} bytes at most"
             case "POST", ["v1", "check"]:
-                code = read_code(_body(request))
+                code = read_code(_body(request, length))
                 if not self._checks.acquire(blocking=False):
-                    raise _RefusalError(429, f"{_MAX_CHECKS} checks are under way; try again")
+                    return 429, f"{_MAX_CHECKS} checks are under way; try again"
                 try:
                     return 200, self._sandbox.check(code).to_dict()
                 finally:
                     self._checks.release()
             case "POST", ["v1", "evaluations"]:
-                job = self._jobs.submit(*read_evaluation(_body(request)))
+                job = self._jobs.submit(*read_evaluation(_body(request, length)))
                 if job is None:
-                    message = f"the queue is full with {MAX_OPEN} evaluations; try again"
-                    raise _RefusalError(429, message)
+                    return 429, f"the queue is full with {MAX_OPEN} evaluations; try again"
                 return 202, job.to_dict()
             case ("GET" | "DELETE") as method, ["v1", "evaluations", job_id]:
-                if (job := self._jobs.get(job_id)) is None:
-                    raise _RefusalError(404, "there is no such evaluation")
+                if (job := self._jobs.by_id.get(job_id)) is None:
+                    return 404, "there is no such evaluation"
                 if method == "DELETE":
                     self._jobs.advance(job, "cancelled")
                 return 200, job.to_dict()
-        raise _RefusalError(
-            404,
-            "the routes are POST /v1/check, POST /v1/evaluations, "
-            "and GET or DELETE /v1/evaluations/ID",
-        )
+        return 404, f"the routes are {_ROUTES}"
 
 
-def _body(request: WSGIEnvironment) -> dict[str, Any]:
-    """The JSON object that the request carries."""
-    length = int(request.get("CONTENT_LENGTH") or 0)
-    if length > MAX_BODY_BYTES:
-        raise _RefusalError(413, f"a body may have {MAX_BODY_BYTES} bytes at most")
+def _body(request: WSGIEnvironment, length: int) -> dict[str, Any]:
+    """The JSON object that the request carries in `length` bytes."""
     try:
         body = json.loads(request["wsgi.input"].read(length))
     except (ValueError, RecursionError) as error:

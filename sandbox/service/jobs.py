@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 
 from sandbox import Code, Sandbox
 from sandbox.coeval import CoEval, Plan, reference_name
-from sandbox.isolation.dispatch import CancelledError
 
 MAX_OPEN = 16  # how many jobs may be queued or running
 _AT_ONCE = 2  # how many of them run at the same time, sharing the sandbox's workers
@@ -43,22 +42,19 @@ class Jobs:
     def __init__(self, sandbox: Sandbox) -> None:
         self._sandbox = sandbox
         self._threads = ThreadPoolExecutor(_AT_ONCE)
-        self._jobs: dict[str, Job] = {}  # by id, the oldest first
+        self.by_id: dict[str, Job] = {}  # the oldest first
         self._lock = threading.Lock()
-
-    def get(self, job_id: str) -> Job | None:
-        return self._jobs.get(job_id)
 
     def submit(self, candidates: list[Code], ensemble: list[Code], plan: Plan) -> Job | None:
         """Queue an evaluation and return its job, or return None if the queue is full."""
         with self._lock:
-            ended = [job for job in self._jobs.values() if not job.open]
-            if len(self._jobs) - len(ended) >= MAX_OPEN:
+            ended = [job for job in self.by_id.values() if not job.open]
+            if len(self.by_id) - len(ended) >= MAX_OPEN:
                 return None
             for old in ended[:-_KEPT]:
-                del self._jobs[old.id]
+                del self.by_id[old.id]
             job = Job()
-            self._jobs[job.id] = job
+            self.by_id[job.id] = job
         self._threads.submit(self._run, job, candidates, ensemble, plan)
         return job
 
@@ -82,13 +78,12 @@ class Jobs:
             scores = [score.to_dict() for score in coeval.score_each(candidates, ensemble, plan)]
             references = list(map(reference_name, plan.instances))
             self.advance(job, "done", scores=scores, references=references)
-        except CancelledError:
-            self.advance(job, "cancelled")
         except Exception as error:  # raised in this thread, it would reach nobody
+            # Cancelling a job raises too, but that job has ended already and stays "cancelled".
             self.advance(job, "failed", error=str(error))
 
     def close(self) -> None:
         """Cancel all open jobs, and wait for their threads to end."""
-        for job in list(self._jobs.values()):
+        for job in list(self.by_id.values()):
             self.advance(job, "cancelled")
         self._threads.shutdown()

@@ -15,12 +15,10 @@ from igdoe.extras import import_extra
 from sandbox.service.app import MAX_BODY_BYTES
 
 
-class _CappedBody:
+class _CappedBody(io.BytesIO):
     """Replaces waitress's buffer for a body. It counts all bytes, and keeps those that fit."""
 
-    def __init__(self) -> None:
-        self._kept = bytearray()
-        self._length = 0
+    _length = 0
 
     def __len__(self) -> int:
         return self._length
@@ -28,13 +26,10 @@ class _CappedBody:
     def append(self, data: bytes) -> None:
         self._length += len(data)
         if self._length <= MAX_BODY_BYTES:
-            self._kept += data
+            self.write(data)
 
     def getfile(self) -> io.BytesIO:
-        return io.BytesIO(self._kept)
-
-    def close(self) -> None:
-        self._kept.clear()
+        return io.BytesIO(self.getvalue())
 
 
 def listen(application: WSGIApplication, host: str, port: int) -> tuple[int, Callable[[], None]]:

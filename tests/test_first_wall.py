@@ -73,7 +73,7 @@ def test_each_construct_beyond_restricted_python_has_been_reviewed():
         """AnnAssign Assign Attribute AugAssign Call ClassDef Constant ExceptHandler For FunctionDef
         Global Import ImportFrom Lambda MatMult Match MatchAs MatchClass MatchMapping MatchOr
         MatchSequence MatchSingleton MatchStar MatchValue Module Name NamedExpr Nonlocal Subscript
-        With arg comprehension""".split()
+        With arg comprehension match_case""".split()
     )
     assert issubclass(Policy, RestrictingNodeTransformer)
     assert all(hasattr(ast, name) for name in ours_alone)

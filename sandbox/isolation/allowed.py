@@ -137,6 +137,8 @@ _INSTEAD = {
     "use an f-string": "format_map",
     "inherit from the class instead": "register",
 }
+_ADVICE_FOR = {name: advice for advice, names in _INSTEAD.items() for name in names.split()}
+_REASON_FOR = {name: why for why, names in numpy_names.LEFT_OUT.items() for name in names.split()}
 _GENERAL_ADVICE = "use plain Python and NumPy's array functions (`scoe names` lists them)"
 
 
@@ -165,15 +167,5 @@ def refusal(subject: str, name: str) -> str:
     `subject` is how the message calls the name. For example, `refusal("numpy.nditer", "nditer")`
     is "numpy.nditer is not allowed, since it reaches raw memory; use np.ndenumerate".
     """
-    message = f"{subject} is not allowed"
-    if reason := _look_up(name, numpy_names.LEFT_OUT):
-        message += f", since it {reason}"
-    return f"{message}; {_look_up(name, _INSTEAD) or _GENERAL_ADVICE}"
-
-
-def _look_up(name: str, table: dict[str, str]) -> str | None:
-    """The text of the table's entry that lists `name`, if there is one."""
-    for text, names in table.items():
-        if name in names.split():
-            return text
-    return None
+    reason = f", since it {_REASON_FOR[name]}" if name in _REASON_FOR else ""
+    return f"{subject} is not allowed{reason}; {_ADVICE_FOR.get(name, _GENERAL_ADVICE)}"

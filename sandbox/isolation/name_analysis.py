@@ -8,7 +8,6 @@ it. It only lets harmless code pass, and lets some refusals come before the code
 """
 
 import ast
-from collections.abc import Iterator
 
 from sandbox.isolation import allowed
 
@@ -18,7 +17,7 @@ class NameAnalysis:
 
     Attributes:
         bound: the names and attributes that the code defines or assigns itself.
-        used: the names that it reads or deletes outside annotations.
+        used: the names that it reads or deletes.
         optional_imports: the nodes inside a `try` that has an `except`. An import among them is
             optional, since the code is prepared for it to fail.
     """
@@ -28,7 +27,7 @@ class NameAnalysis:
         self.used: set[str] = set()
         self.optional_imports: set[ast.AST] = set()
         self._modules: dict[str, str] = {}  # as in {"np": "numpy"}
-        for node in _walk_without_annotations(tree):
+        for node in ast.walk(tree):
             self.bound.update(names_bound_by(node))
             match node:
                 case ast.Name(id=name, ctx=ast.Load() | ast.Del()):
@@ -52,16 +51,6 @@ class NameAnalysis:
         if isinstance(node, ast.Name) and node.id not in self.bound:
             return self._modules.get(node.id)
         return None
-
-
-def _walk_without_annotations(tree: ast.AST) -> Iterator[ast.AST]:
-    """Like `ast.walk`, but it skips annotations, which the sandbox never evaluates."""
-    pending = [tree]
-    while pending:
-        node = pending.pop()
-        yield node
-        annotations = (getattr(node, "annotation", None), getattr(node, "returns", None))
-        pending += [child for child in ast.iter_child_nodes(node) if child not in annotations]
 
 
 def names_bound_by(node: ast.AST) -> list[str]:

@@ -41,6 +41,7 @@ _REFUSED_ATTRIBUTES = (
     - allowed.ATTRIBUTES
     - {name for module in allowed.MODULES for name in allowed.members(module)}
 )
+_NO_ARGUMENTS = ast.arguments([], [], None, [], [], None, [])
 Node = TypeVar("Node", bound=ast.AST)
 
 
@@ -87,17 +88,20 @@ class Policy(RestrictingNodeTransformer):
 
     visit_Assign = visit_AugAssign = visit_Call = visit_Constant = visit_Subscript = _allow
     visit_For = visit_comprehension = visit_With = visit_Lambda = visit_NamedExpr = _allow
-    visit_MatchSingleton = visit_MatchSequence = visit_MatchOr = visit_MatMult = _allow
+    visit_AnnAssign = visit_MatMult = _allow
+    # The parts of a match statement. `visit_Match` adds their guards afterwards.
+    visit_match_case = visit_MatchValue = visit_MatchClass = _allow
+    visit_MatchSingleton = visit_MatchSequence = visit_MatchOr = _allow
 
     def visit_Module(self, node: ast.Module) -> ast.AST:
         """The walk starts here, at the node of the whole file."""
         node.body = [part for statement in node.body for part in _without_main_block(statement)]
+        _drop_annotations(node)
         self._class_name = ""  # of the class whose body is being visited, if any
         self._names = NameAnalysis(node)
         # The code may use a refused name, such as `input` or `data`, for something of its own.
         self._refused_builtins = _REFUSED_BUILTINS - self._names.bound
         self._refused_attributes = _REFUSED_ATTRIBUTES - self._names.bound
-        self._lookups: list[ast.expr] = []  # see `visit_Match`
         return self._allow(node)
 
     def check_name(
@@ -118,21 +122,8 @@ class Policy(RestrictingNodeTransformer):
             self.error(node, refusal(f"the builtin {node.id!r}", node.id))
         return node
 
-    def visit_arg(self, node: ast.arg) -> ast.AST:
-        self.check_name(node, node.arg)
-        node.annotation = None  # annotations are never evaluated, so they may name anything
-        return node
-
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
-        """Drop the annotation. Only the mark `ClassVar` is kept, since a dataclass needs it."""
-        is_class_variable = ast.unparse(node.annotation).partition("[")[0].endswith("ClassVar")
-        mark = ast.Constant("ClassVar" if is_class_variable else None)
-        node.annotation = ast.copy_location(mark, node)
-        return self._allow(node)
-
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         self.check_name(node, node.name, allow_magic_methods=bool(self._class_name))
-        node.returns = None
         return self._allow(node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
@@ -151,8 +142,8 @@ class Policy(RestrictingNodeTransformer):
             self.check_name(node, name)
         return self._allow(node)
 
-    visit_Global = visit_Nonlocal = visit_ExceptHandler = _check_bindings
-    visit_MatchAs = visit_MatchStar = _check_bindings
+    visit_arg = visit_Global = visit_Nonlocal = visit_ExceptHandler = _check_bindings
+    visit_MatchAs = visit_MatchStar = visit_MatchMapping = _check_bindings
 
     def visit_Match(self, node: ast.Match) -> list[ast.AST]:
         """Guard the attributes that the patterns read, although a pattern cannot hold a call.
@@ -164,49 +155,28 @@ class Policy(RestrictingNodeTransformer):
             match mode:             match mode:
                 case Mode.A: ...        case _cases_.k0: ...
         """
-        # The patterns come first, since a body may hold a match statement with its own look-ups.
-        for case in node.cases:
-            case.pattern = self.visit(case.pattern)
-        lookups, self._lookups = self._lookups, []
-        node.subject = self.visit(node.subject)
-        for case in node.cases:
-            case.guard = case.guard and self.visit(case.guard)
-            # A visit may turn one statement into several. Inside a module, they are spliced in.
-            case.body = self.node_contents_visit(ast.Module(case.body, [])).body
-        no_arguments = ast.arguments([], [], None, [], [], None, [])
-        holder = _call("_lazily_", *(ast.Lambda(no_arguments, each) for each in lookups))
-        before = ast.Assign([ast.Name("_cases_", ast.Store())], holder)
+        self._allow(node)  # this turns each dotted name in a pattern into a call of its guard
+        lookups: list[ast.expr] = []
+
+        def defer(value: ast.expr) -> ast.expr:
+            """Move a call into `lookups`, and return `_cases_.kN` for it. A literal stays."""
+            if not isinstance(value, ast.Call):
+                return value
+            lookups.append(ast.Lambda(_NO_ARGUMENTS, value))
+            cases = ast.Name("_cases_", ast.Load())
+            return _at(ast.Attribute(cases, f"k{len(lookups) - 1}", ast.Load()), value)
+
+        for part in [part for case in node.cases for part in ast.walk(case.pattern)]:
+            if isinstance(part, ast.MatchValue):
+                part.value = defer(part.value)
+            elif isinstance(part, ast.MatchMapping):
+                part.keys = [defer(key) for key in part.keys]
+            elif isinstance(part, ast.MatchClass):  # it reads attributes: see `guards.pattern_for`
+                positional = ast.Constant(len(part.patterns))
+                guard = _call("_pattern_", part.cls, positional, *map(ast.Constant, part.kwd_attrs))
+                part.cls = defer(_at(guard, node))
+        before = ast.Assign([ast.Name("_cases_", ast.Store())], _call("_lazily_", *lookups))
         return [_at(before, node), node] if lookups else [node]
-
-    def _defer(self, lookup: ast.expr, place: ast.AST) -> ast.expr:
-        """Add `lookup` to the match statement's look-ups, and return `_cases_.kN` for it."""
-        self._lookups.append(lookup)
-        cases = ast.Name("_cases_", ast.Load())
-        return _at(ast.Attribute(cases, f"k{len(self._lookups) - 1}", ast.Load()), place)
-
-    def _guarded_value(self, value: ast.expr) -> ast.expr:
-        """A value in a pattern is a literal, which stays, or a dotted name, which is deferred."""
-        checked: ast.expr = self.visit(value)
-        return self._defer(checked, value) if isinstance(value, ast.Attribute) else checked
-
-    def visit_MatchValue(self, node: ast.MatchValue) -> ast.AST:
-        node.value = self._guarded_value(node.value)
-        return node
-
-    def visit_MatchMapping(self, node: ast.MatchMapping) -> ast.AST:
-        self.check_name(node, node.rest)
-        node.keys = [self._guarded_value(key) for key in node.keys]
-        node.patterns = [self.visit(pattern) for pattern in node.patterns]
-        return node
-
-    def visit_MatchClass(self, node: ast.MatchClass) -> ast.AST:
-        """A class pattern reads attributes, so `guards.pattern_for` replaces its class."""
-        names = [ast.Constant(name) for name in node.kwd_attrs]
-        guarded = _call("_pattern_", self.visit(node.cls), ast.Constant(len(node.patterns)), *names)
-        node.cls = self._defer(guarded, node)
-        node.patterns = [self.visit(pattern) for pattern in node.patterns]
-        node.kwd_patterns = [self.visit(pattern) for pattern in node.kwd_patterns]
-        return node
 
     def visit_Import(self, node: ast.Import) -> list[ast.stmt]:
         """`import a, b` becomes one statement for each module."""
@@ -279,6 +249,19 @@ class Policy(RestrictingNodeTransformer):
                 self.error(node, refusal(f"the attribute {name!r}", name))
         elif name in self._refused_attributes:
             self.error(node, refusal(f"the attribute {name!r}", name))
+
+
+def _drop_annotations(tree: ast.Module) -> None:
+    """Remove the annotations, so that they are never evaluated and may name anything."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.arg):
+            node.annotation = None
+        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
+            node.returns = None
+        elif isinstance(node, ast.AnnAssign):
+            # Only the mark `ClassVar` is kept, since a dataclass needs it.
+            is_class_variable = ast.unparse(node.annotation).partition("[")[0].endswith("ClassVar")
+            node.annotation = _at(ast.Constant("ClassVar" if is_class_variable else None), node)
 
 
 def _without_main_block(statement: ast.stmt) -> list[ast.stmt]:

@@ -37,11 +37,10 @@ _SILENCE_SECONDS = 10  # a busy worker that sends nothing for so long counts as 
 # A worker notices an oversized reply only after it has read a little past the limit.
 _MAX_FRAME_BYTES = messages.MAX_REPLY_BYTES + 2**17
 
-# A worker's program. Its arguments are our module search path and our process id.
-# File descriptor 3 is its connection to us.
+# A worker's program. Its arguments are our process id and our module search path.
 _WORKER_PROGRAM = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from sandbox.isolation.worker import serve; serve(3, int(sys.argv[2]))"
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    "from sandbox.isolation.worker import serve; serve(int(sys.argv[1]))"
 )
 # A worker's environment variables. With a fixed hash seed, sets of strings have the same order in
 # every run. With one thread for linear algebra, a run uses one core and is safe to fork.
@@ -91,14 +90,7 @@ class _Worker:
         # The worker must find the same packages as we do, although it runs in another folder.
         roots = [str(Path(igdoe.__file__).parents[1]), str(Path(__file__).parents[2])]
         paths = [os.path.abspath(path) for path in sys.path if path] + roots
-        arguments = [
-            sys.executable,
-            "-P",
-            "-c",
-            _WORKER_PROGRAM,
-            json.dumps(paths),
-            str(os.getpid()),
-        ]
+        arguments = [sys.executable, "-P", "-c", _WORKER_PROGRAM, str(os.getpid()), *paths]
         self._missing: list[str] | None = None  # None until the worker has said that it is ready
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         context = multiprocess.get_context("fork")

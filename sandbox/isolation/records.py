@@ -33,12 +33,6 @@ def field(*, hash: object = None, metadata: object = None, **options: Any) -> _F
     return _Field(**options)
 
 
-def _fields(record: object) -> dict[str, _Field]:
-    """The fields that `dataclass` noted on the record's class, by name."""
-    fields: dict[str, _Field] = record.__fields__  # type: ignore[attr-defined]
-    return fields
-
-
 def dataclass(kind: type | None = None, /, **options: bool) -> object:
     """Imitates `@dataclass` and `@dataclass(...)`.
 
@@ -74,6 +68,7 @@ def dataclass(kind: type | None = None, /, **options: bool) -> object:
     for name, value in generated.items():
         if vars(kind).get(name) is None:  # a method that the class defines itself stays
             setattr(kind, name, value)
+    # `asdict`, `replace` and subclasses find the fields here.
     kind.__fields__ = fields  # type: ignore[attr-defined]
     return kind
 
@@ -124,9 +119,9 @@ def _describe(record: object, names: list[str]) -> str:
     return f"{type(record).__name__}({values})"
 
 
-def asdict(record: object) -> dict[str, object]:
+def asdict(record: Any) -> dict[str, object]:
     """Imitates `dataclasses.asdict`, but does not convert records inside the values."""
-    return {name: guarded_getattr(record, name) for name in _fields(record)}
+    return {name: guarded_getattr(record, name) for name in record.__fields__}
 
 
 def astuple(record: object) -> tuple[object, ...]:
@@ -134,11 +129,11 @@ def astuple(record: object) -> tuple[object, ...]:
     return tuple(asdict(record).values())
 
 
-def replace(record: object, /, **changes: object) -> object:
+def replace(record: Any, /, **changes: object) -> object:
     """Imitates `dataclasses.replace`: a new record with some fields changed."""
     if not is_own(type(record)):
         raise TypeError("replace() takes an instance of a dataclass")
-    kept = {name: value for name, value in asdict(record).items() if _fields(record)[name].init}
+    kept = {name: value for name, value in asdict(record).items() if record.__fields__[name].init}
     return type(record)(**kept | changes)
 
 

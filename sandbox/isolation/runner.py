@@ -80,12 +80,6 @@ class _Watched(Operator):
         with self.watch():
             return super().split(sequence, read_only(times), rng)
 
-    def reorder(self, sequence: Array, times: Array, rng: np.random.Generator) -> Array:
-        """Call the code as a local search."""
-        with self.watch():
-            who = f"operator {self.name!r}"
-            return reorder(who, self.function, sequence, read_only(times), rng)
-
 
 def execute(task: Task, caps: Caps, state: RunState) -> dict[str, object]:
     """Run the task, and return the reply: a schedule or a fault, and what the code printed."""
@@ -129,7 +123,10 @@ def _search(task: Task, caps: Caps, state: RunState, output: Output) -> dict[str
             yield replace(random_removal(4), name=loaded[-1].name)
 
     def improve(sequence: Array, times: Array, rng: np.random.Generator) -> Array:
-        return loaded[-1].reorder(sequence, times, rng)
+        """Call the last code as a local search."""
+        with loaded[-1].watch():
+            who = f"operator {loaded[-1].name!r}"
+            return reorder(who, loaded[-1].function, sequence, read_only(times), rng)
 
     options = checked_options(
         task.algorithm, temperature_factor=task.temperature_factor, threshold=task.threshold

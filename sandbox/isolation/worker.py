@@ -36,9 +36,9 @@ _CRASHES = (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT, signal.SIGFPE, signal
 _LAZY_IMPORTS = ("numpy.ma", "numpy.rec", "numpy.char", "unicodedata", "encodings.unicode_escape")
 
 
-def serve(descriptor: int, parent: int) -> None:
-    """The worker's main loop: run the tasks that arrive on `descriptor`, until `parent` ends."""
-    pool = Connection(descriptor)
+def serve(parent: int) -> None:
+    """The worker's main loop: run the tasks that the pool sends, until `parent` ends."""
+    pool = Connection(3)  # the pool has placed its pipe at this file descriptor
     _warm_up()
     missing = _missing_isolation()
     pool.send_bytes(Frame.READY + json.dumps(missing).encode())

@@ -64,10 +64,11 @@ def find_delimiter(text: str) -> str:
         if 2 * len(having) < max(map(len, lines_with.values())):
             continue  # it is rare, so it is part of a name or a title
         score = _score(having, delimiter)
-        lacking = [line for line in sample if delimiter not in line]
-        rival = max(_score_of_spaces(having, delimiter, len(sample)), _score(lacking, SPACES) / 2)
-        if score > 0 and score >= rival:
-            return delimiter
+        if score > 0 and score >= _score_of_spaces(having, delimiter, len(sample)):
+            # The lines that lack it must not hold most of the times.
+            lacking = [line for line in sample if delimiter not in line]
+            if 2 * score >= _score(lacking, SPACES):
+                return delimiter
     if not _score(sample, SPACES):  # no split yields times, so take what most lines contain
         for delimiter, having in lines_with.items():
             if 2 * len(having) > len(sample):

@@ -17,6 +17,7 @@ from igdoe.errors import InputError
 from igdoe.operators.contract import random_removal
 from igdoe.search.construction import neh
 from igdoe.search.loop import ig_doe
+from igdoe.search.parts import users_acceptance, users_local_search
 from igdoe.search.run import Run
 
 
@@ -85,8 +86,8 @@ ALGORITHMS = {
 DEFAULT_ALGORITHM = "tuned"
 
 
-def checked_options(algorithm: str, /, **given: object) -> dict[str, object]:
-    """Check the options of an algorithm, and return those that are not None.
+def checked_options(algorithm: str, /, **given: Any) -> dict[str, object]:
+    """Check the options of an algorithm, and return those that are not None, ready for its use.
 
     An option that the algorithm would ignore is an error, so that no setting is lost in silence.
     """
@@ -102,8 +103,10 @@ def checked_options(algorithm: str, /, **given: object) -> dict[str, object]:
             options[name] = require_amount(name, value)
         elif name in ("threshold", "d", "workers"):
             options[name] = require_count(name, value, 1)
-        elif name in ("accept", "local_search") and not callable(value):
-            raise InputError(f"{name} must be a function; got {value!r}")
+        elif name == "accept":
+            options[name] = users_acceptance(value)
+        elif name == "local_search":
+            options[name] = users_local_search(value)
     if "accept" in options and "temperature_factor" in options:
         raise InputError("accept replaces the rule that has temperature_factor; give one of them")
     return options

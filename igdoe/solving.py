@@ -19,12 +19,7 @@ from igdoe.problem.instance import Source
 from igdoe.problem.times import as_sequence
 from igdoe.reading.load import as_instance
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
-from igdoe.search.parts import (
-    AcceptFunction,
-    LocalSearchFunction,
-    users_acceptance,
-    users_local_search,
-)
+from igdoe.search.parts import AcceptFunction, LocalSearchFunction
 from igdoe.search.result import Result
 from igdoe.search.run import Callback, Run
 
@@ -105,10 +100,6 @@ def solve(
         start = None if initial is None else as_sequence(initial, len(problem.times), complete=True)
     except InputError as error:
         raise InputError(f"initial: {error}") from None
-    if accept is not None:
-        options["accept"] = users_acceptance(accept)
-    if local_search is not None:
-        options["local_search"] = users_local_search(local_search)
 
     run = Run(problem, budget, seed, start, callback)
     try:

@@ -87,9 +87,7 @@ def insertion(times: Instance | Table, sequence: Iterable[int], job: int) -> Arr
     [20, 17]
     """
     ticks, order = _prepare(times, sequence)
-    jobs = len(ticks.matrix)
-    if require_count("job", job, 0) >= jobs:
-        raise InputError(f"job {job} is out of range: jobs count from 0 to {jobs - 1}")
+    as_sequence([require_count("job", job, 0)], len(ticks.matrix))  # refuses a job out of range
     if job in order:
         raise InputError(f"job {job} is in the sequence already; take it out first")
     return ticks.to_times(vectorised.insertion_makespans(ticks.matrix, order, job))

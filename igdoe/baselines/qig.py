@@ -53,13 +53,13 @@ class Learner:
         old_best, new_best = best
         reward = _CURRENT_WEIGHT * ((old_current - lowest_current) / old_current)
         reward += (1 - _CURRENT_WEIGHT) * ((old_best - new_best) / new_best)
-        if new_best < old_best:
-            target = reward + self.gamma * self.q[1].max()
-            self.q[self.state, action] += _LEARNING_RATE * (target - self.q[self.state, action])
-            self.state = 1
-        else:  # unlike the textbook, the authors' code updates state 0 and adds no future reward
-            self.q[0, action] += _LEARNING_RATE * (reward - self.q[0, action])
+        improved = new_best < old_best
+        if improved:
+            reward += self.gamma * self.q[1].max()  # what the next state promises
+        else:  # unlike the textbook, the authors' code adds no future reward, and updates state 0
             self.state = 0
+        self.q[self.state, action] += _LEARNING_RATE * (reward - self.q[self.state, action])
+        self.state = int(improved)
         self.epsilon *= _DECAY
         self.gamma *= _DECAY
 

@@ -14,8 +14,9 @@ from typing import TypeAlias
 from igdoe.errors import OperatorError
 from igdoe.operators.contract import Operator, as_operator
 
+_HERE = Path(__file__).parent
 SHIPPED = ("evolved", "selected", "table1")  # the folders beside this file
-DEFAULT = "evolved"
+DEFAULT_ENSEMBLE = _HERE / "evolved"  # a path, so that a user's folder of that name cannot hide it
 
 # A function, a file, a folder, a shipped ensemble's name, or a list of those.
 _One: TypeAlias = str | os.PathLike[str] | Callable[..., object] | Operator
@@ -29,7 +30,7 @@ def is_shipped(source: object) -> bool:
 
 def operator_files(source: str | os.PathLike[str]) -> list[Path]:
     """Return the files, in order, of a folder, of a shipped ensemble, or of a single file."""
-    path = shipped_folder(str(source)) if is_shipped(source) else Path(source)
+    path = _HERE / source if is_shipped(source) else Path(source)
     if path.is_file():
         return [path]
     if not path.is_dir():
@@ -40,11 +41,6 @@ def operator_files(source: str | os.PathLike[str]) -> list[Path]:
     if not files:
         raise OperatorError(f"{path} holds no .py file")
     return sorted(files, key=lambda file: file.name)
-
-
-def shipped_folder(name: str) -> Path:
-    """Return the folder of a shipped ensemble."""
-    return Path(__file__).parent / name
 
 
 def find_function(names: Mapping[str, object], stem: str = "destroy") -> object:

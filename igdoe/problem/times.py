@@ -74,8 +74,7 @@ def as_times(values: object) -> Array:
             times = times.astype(str)  # float32's 0.1 means 0.1, not 0.10000000149
         times = times.astype(np.float64, copy=False)
         _refuse_first(~np.isfinite(times), times, "is missing or not finite")
-    if times.min() < 0:
-        _refuse_first(times < 0, times, "is negative")
+    _refuse_first(times < 0, times, "is negative")
     if times.dtype.kind == "f":
         if not math.isfinite(float(times.max()) * times.size):
             raise InputError("the times are too large to add up as decimals")

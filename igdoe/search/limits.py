@@ -6,8 +6,9 @@ Such runs are on instances of many sizes, so the paper gives each a time in prop
 
 from dataclasses import dataclass
 
-from igdoe.arguments import require_amount, require_count
+from igdoe.arguments import require_amount
 from igdoe.errors import InputError
+from igdoe.search.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,7 @@ class Limits:
     def __post_init__(self) -> None:
         if self.ms_per_nm is not None:
             require_amount("ms_per_nm", self.ms_per_nm)
-        if self.time_limit is not None:
-            require_amount("time_limit", self.time_limit)
-        if self.max_iterations is not None:
-            require_count("max_iterations", self.max_iterations, 0)
+        Budget(self.time_limit, self.max_iterations)  # refuses what no run could take as a limit
         if self.ms_per_nm is not None and self.time_limit is not None:
             raise InputError("give the time in seconds or per n*m, not both")
         if self.ms_per_nm is None and self.time_limit is None and self.max_iterations is None:

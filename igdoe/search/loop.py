@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from igdoe.operators.contract import Operator
-from igdoe.operators.loading import DEFAULT, load_operators, shipped_folder
+from igdoe.operators.loading import DEFAULT_ENSEMBLE, load_operators
 from igdoe.search.construction import Placement, construct, earliest_best, neh
 from igdoe.search.local_search import one_move
 from igdoe.search.run import Attempt, Run, Solution
@@ -52,7 +52,7 @@ def ig_doe(
 ) -> None:
     """Run Algorithm 1. Each part that is not given is the paper's, or our default ensemble."""
     parts = Parts(
-        operators=operators or load_operators(shipped_folder(DEFAULT)),
+        operators=operators or load_operators(DEFAULT_ENSEMBLE),
         threshold=threshold or paper_threshold(run.jobs),
         accept=accept or metropolis(run, temperature_factor),
         local_search=local_search,

@@ -24,7 +24,7 @@ LocalSearchFunction: TypeAlias = Callable[[Array, Array, "np.random.Generator"],
 
 def users_acceptance(function: AcceptFunction) -> Acceptance:
     """Make an acceptance rule from `function(candidate_makespan, current_makespan, rng)`."""
-    _require_arguments("accept", function, "candidate_makespan, current_makespan, rng")
+    _require_function("accept", function, "candidate_makespan, current_makespan, rng")
     who = f"accept {name_of(function)!r}"
 
     def accept(run: Run, candidate: Solution, current: Solution) -> bool:
@@ -36,7 +36,7 @@ def users_acceptance(function: AcceptFunction) -> Acceptance:
 
 def users_local_search(function: LocalSearchFunction) -> LocalSearch:
     """Make a local search from `function(sequence, times, rng)`, which returns all the jobs."""
-    _require_arguments("local_search", function, "sequence, times, rng")
+    _require_function("local_search", function, "sequence, times, rng")
     who = f"local search {name_of(function)!r}"
 
     def improve(run: Run, solution: Solution) -> Solution:
@@ -51,7 +51,9 @@ def _checked_bool(returned: object) -> bool:
     return bool(returned)
 
 
-def _require_arguments(option: str, function: Callable[..., object], arguments: str) -> None:
+def _require_function(option: str, function: Callable[..., object], arguments: str) -> None:
     """Refuse a wrong signature at once, because a short search may never call the function."""
+    if not callable(function):
+        raise InputError(f"{option} must be a function; got {function!r}")
     if not can_take(function, 3):
         raise OperatorError(f"{option} must take ({arguments}), and {name_of(function)!r} does not")

@@ -10,7 +10,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +49,7 @@ class Run:
     Attributes:
         to_time: turns a number of ticks into a time in the instance's own unit.
         ticks: the times as exact integers, `[job, machine]`. The search sees only these.
+        users_times: the times that operators get. They are a copy, so no operator can harm the run.
         jobs, machines: n and m.
         kernel: evaluates many reinsertions at once.
         rng: the source of every random choice.
@@ -78,6 +78,7 @@ class Run:
         ticks = to_ticks(instance.times)
         self.ticks = ticks.matrix
         self.to_time = ticks.to_time
+        self.users_times = within_float_range(instance.times)
         self.jobs, self.machines = self.ticks.shape
         self.kernel = BatchedKernel(self.ticks)
         self.rng = np.random.default_rng(seed)
@@ -99,11 +100,6 @@ class Run:
         self._reported_at = 0.0
         if self.warm_start:
             self._record("improvement")
-
-    @cached_property
-    def users_times(self) -> Array:
-        """The times that operators get. They are a copy, so no operator can harm the search."""
-        return within_float_range(self.instance.times)
 
     def evaluate(self, sequence: Array) -> Solution:
         """Work out the makespan of a sequence, which may be partial."""

@@ -108,7 +108,7 @@ def solve(
 
             del options["workers"]  # each worker runs the algorithm on one core
             if isinstance(operators, Iterator):  # it can be read once, but every worker reads it
-                operators = list(operators)
+                operators = options["operators"] = list(operators)
             search_with_workers(run, partial(run_algorithm, algorithm, operators, options), workers)
         else:
             run_algorithm(algorithm, operators, options, run)

@@ -116,7 +116,9 @@ if __name__ == "__main__":
     unpicklable = (k for k in range(3))
     options = dict(max_iterations=0, seed=2, operators="ops", callback=lambda p: unpicklable)
     alone = igdoe.solve("ta052", **options)
-    two, again = (igdoe.solve("ta052", workers=3, **options) for _ in range(2))
+    two = igdoe.solve("ta052", workers=3, **options)
+    as_generator = {**options, "operators": (folder for folder in ["ops"])}
+    again = igdoe.solve("ta052", workers=3, **as_generator)
     assert two.sequence == again.sequence
     assert two.makespan == igdoe.makespan(two.instance, two.sequence) < alone.makespan
     with warnings.catch_warnings(record=True) as caught:

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import requests
 from tqdm import tqdm
 
-from igdoe.benchmarks import catalogue, store
+from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
 from igdoe.files import write_atomically
 from igdoe.proxies import proxies_for
@@ -47,14 +47,14 @@ def _is_intact(entry: catalogue.Entry, content: bytes) -> bool:
 
 
 def _is_stored(entry: catalogue.Entry) -> bool:
-    path = store.locate(entry)
+    path = catalogue.locate(entry)
     return path is not None and _is_intact(entry, path.read_bytes())
 
 
 def _download(entry: catalogue.Entry, base_url: str | None) -> None:
-    relative = store.relative_path(entry)
+    relative = catalogue.relative_path(entry)
     url = "/".join([(base_url or SOURCES[entry.family]).rstrip("/"), *relative.parts[1:]])
-    target = store.folder() / relative
+    target = catalogue.folder() / relative
     target.parent.mkdir(parents=True, exist_ok=True)
     content = _get(url)
     if not _is_intact(entry, content):

@@ -5,10 +5,9 @@ It keeps a pool of worker processes ready, so that each call starts at once.
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
-from collections.abc import Callable
 from concurrent.futures import wait
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import igdoe
 from igdoe.algorithms import checked_options
@@ -17,19 +16,19 @@ from igdoe.parallel.processes import cores
 from igdoe.reading.instance_sets import Source, Sources, as_instances
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.limits import Limits, limits_or
-from sandbox.coeval import CoEval, Plan, Record
+from sandbox.coeval import CoEval, Plan
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (
     HALT,
     KILL,
     Caps,
     Codes,
+    Fault,
     InvalidOperatorError,
     Task,
     as_codes,
     function_of,
 )
-from sandbox.isolation.replies import Outcome
 from sandbox.scores import Score
 
 ALGORITHMS = ("ig-doe", "tuned")
@@ -80,21 +79,12 @@ class Sandbox:
         """End every run and every worker."""
         self._dispatcher.close()
 
-    def _coeval(
-        self,
-        finished: dict[str, Record] | None = None,
-        target: str = "destroy",
-        progress: bool = False,
-        cancelled: Callable[[], bool] = lambda: False,
-    ) -> CoEval:
-        return CoEval(self._dispatcher, finished, target, progress, cancelled)
-
     def check(self, operator: Codes, *, target: str = "destroy") -> Score:
         """Try one operator alone on a few small instances. `target` may be "local-search"."""
         codes = as_codes(operator)
         if len(codes) != 1:
             raise igdoe.InputError(f"check takes one operator, not {len(codes)}")
-        return self._coeval(target=function_of(target)).try_alone(codes)[0]
+        return CoEval(self._dispatcher, target=function_of(target)).try_alone(codes)[0]
 
     def evaluate(
         self,
@@ -124,7 +114,8 @@ class Sandbox:
         limits = limits_or(DEFAULT_LIMITS, ms_per_nm, time_limit, max_iterations)
         plan = Plan(problems, runs, limits, seed, threshold, temperature_factor)
         members = as_codes(ensemble)
-        return self._coeval(progress=progress).score_each(as_codes(candidates), members, plan)
+        coeval = CoEval(self._dispatcher, progress=progress)
+        return coeval.score_each(as_codes(candidates), members, plan)
 
     def solve(
         self,
@@ -154,25 +145,24 @@ class Sandbox:
             raise igdoe.InputError("a local search is one file, and runs with ig-doe's loop")
         if algorithm not in ALGORITHMS:
             raise igdoe.InputError(f"{algorithm!r} takes no operators; choose ig-doe or tuned")
-        checked_options(algorithm, threshold=threshold, temperature_factor=temperature_factor)
+        options: dict[str, Any] = {"threshold": threshold, "temperature_factor": temperature_factor}
+        checked_options(algorithm, **options)
         problem = instance if isinstance(instance, igdoe.Instance) else igdoe.load(instance)
-        seed = checked_seed(seed)
         task = Task(
             codes,
             problem.times,
-            seed,
+            checked_seed(seed),
             time_limit,
             max_iterations,
-            threshold=threshold,
-            temperature_factor=temperature_factor,
             algorithm=algorithm,
             target=function_of(target),
             clock=clock,
             wants_trace=True,
+            **options,
         )
-        return _as_result(self._run_until_interrupted(task), task, problem)
+        return replace(self._run_until_interrupted(task), instance=problem)
 
-    def _run_until_interrupted(self, task: Task) -> Outcome:
+    def _run_until_interrupted(self, task: Task) -> igdoe.Result:
         """Ctrl-C asks the run to end with its best schedule. A second Ctrl-C kills it."""
         order: bytes | None = None
         future = self._dispatcher.submit(task, lambda: order)
@@ -181,31 +171,11 @@ class Sandbox:
                 wait([future])
             except KeyboardInterrupt:
                 order = HALT
-            outcome = future.result()
-            if order == HALT:
-                return replace(outcome, stop_reason="interrupted")
-            # The worker ran untrusted code, so its word that a schedule is optimal does not count.
-            is_believed = outcome.stop_reason in ("time limit", "iteration limit")
-            return outcome if is_believed else replace(outcome, stop_reason="finished")
+            result = future.result().ending
+            if isinstance(result, Fault):
+                raise InvalidOperatorError(result)
+            if order == HALT and not result.optimal:
+                return replace(result, stop_reason="interrupted")
+            return result
         finally:
             order = KILL
-
-
-def _as_result(outcome: Outcome, task: Task, instance: igdoe.Instance) -> igdoe.Result:
-    if outcome.fault:
-        raise InvalidOperatorError(outcome.fault)
-    bound = igdoe.lower_bound(instance)
-    counts = zip(task.codes, outcome.counts, strict=True)
-    return igdoe.Result(
-        outcome.sequence,
-        outcome.makespan,
-        bound,
-        "optimal" if outcome.makespan <= bound else outcome.stop_reason,
-        task.algorithm,
-        outcome.iterations,
-        outcome.runtime,
-        task.seed,
-        tuple(igdoe.OperatorCount(code.name, *count) for code, count in counts),
-        tuple(outcome.trace),
-        instance,
-    )

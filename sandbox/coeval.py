@@ -11,7 +11,7 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
 from tqdm import tqdm
 
@@ -29,18 +29,13 @@ from sandbox.scores import Measurement, Score
 Addition = tuple[Code, ...]
 # A finished piece of work, as JSON can store it.
 Record = dict[str, Any]
+# One run without its operators: an instance, and the other fields of the run's `Task`.
+Case = tuple[Instance, dict[str, Any]]
 
 IN_THE_ENSEMBLE = "in the ensemble, not the candidate: "
 # Before it is scored, each operator is tried alone on these sizes, which are small and odd.
 _TRIAL_SIZES = ((7, 3), (13, 17), (38, 2), (101, 20))
 _TRIAL_FIELDS = {"seed": 1, "stop_at_bound": False, "seconds": 0.5, "iterations": 25}
-
-
-class _Case(NamedTuple):
-    """One run without its operators: an instance, and the other fields of the run's `Task`."""
-
-    instance: Instance
-    fields: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -64,12 +59,12 @@ class Plan:
     def _search_options(self) -> dict[str, Any]:
         return {"threshold": self.threshold, "temperature_factor": self.temperature_factor}
 
-    def cases(self) -> Iterator[_Case]:
+    def cases(self) -> Iterator[Case]:
         for instance in self.instances:
             seconds = self.limits.seconds(instance.times.shape)
             budget = {"seconds": seconds, "iterations": self.limits.max_iterations}
             for seed in range(self.seed, self.seed + self.runs):
-                yield _Case(instance, {"seed": seed, **budget, **self._search_options()})
+                yield instance, {"seed": seed, **budget, **self._search_options()}
 
 
 class CoEval:
@@ -134,13 +129,13 @@ class CoEval:
             if score.fault:
                 raise InvalidOperatorError(score.fault)
 
-    def _measurement(self, case: _Case, record: Record) -> Measurement:
-        instance = case.instance
+    def _measurement(self, case: Case, record: Record) -> Measurement:
+        instance, fields = case
         published = instance.ub_2015 or instance.best_known
         reference = published or makespan(instance, self._neh_sequence(instance))
         return Measurement(
             instance.name,
-            case.fields["seed"],
+            fields["seed"],
             record["makespan"],
             deviation(record["makespan"], reference),
             record["calls"],
@@ -154,7 +149,7 @@ class CoEval:
         return self._neh_sequences[instance.digest]
 
     def _run(
-        self, additions: Sequence[Addition], ensemble: Sequence[Code], cases: list[_Case], what: str
+        self, additions: Sequence[Addition], ensemble: Sequence[Code], cases: list[Case], what: str
     ) -> list[list[Record]]:
         """For each addition, the record of each case. After a fault, its other cases are skipped.
 
@@ -184,15 +179,16 @@ class CoEval:
         ):
             for (row, key), outcome in outcomes:
                 finished[key] = _record(outcome, len(ensemble))
-                if outcome.fault:
+                if "fault" in finished[key]:
                     failed.add(row)
                 self.runs_done += 1
                 bar.update()
         return [[finished[key] for key in row if key in finished] for row in keys]
 
-    def _key(self, codes: Sequence[Code], case: _Case) -> str:
+    def _key(self, codes: Sequence[Code], case: Case) -> str:
         """A digest of all that a run depends on. It is part of the journal's format."""
-        parts = [[code.source for code in codes], case.instance.digest, case.fields, self._target]
+        instance, fields = case
+        parts = [[code.source for code in codes], instance.digest, fields, self._target]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
 
 
@@ -214,14 +210,14 @@ def _first_failure(trials: list[Score]) -> Score:
 def _record(outcome: Outcome, ensemble_size: int) -> Record:
     """What is kept of a run. The operators after the first `ensemble_size` are the candidate's."""
     record: Record
-    if outcome.fault is None:
-        calls = sum(calls for calls, _ in outcome.counts[ensemble_size:])
-        seconds = round(outcome.runtime, 3)
-        record = {"makespan": outcome.makespan, "calls": calls, "seconds": seconds}
-    else:
-        record = {"fault": asdict(outcome.fault)}
+    ending = outcome.ending
+    if isinstance(ending, Fault):
+        record = {"fault": asdict(ending)}
         if outcome.culprit < ensemble_size:
-            record["fault"]["message"] = IN_THE_ENSEMBLE + outcome.fault.message
+            record["fault"]["message"] = IN_THE_ENSEMBLE + ending.message
+    else:
+        calls = sum(count.calls for count in ending.operator_counts[ensemble_size:])
+        record = {"makespan": ending.makespan, "calls": calls, "seconds": round(ending.runtime, 3)}
     if outcome.output:
         record["output"] = outcome.output
     return record
@@ -237,5 +233,5 @@ def _score(name: str, records: list[Record]) -> Score:
 
 
 @cache
-def _trial_cases() -> list[_Case]:
-    return [_Case(generate(*size, seed=873654221), _TRIAL_FIELDS) for size in _TRIAL_SIZES]
+def _trial_cases() -> list[Case]:
+    return [(generate(*size, seed=873654221), _TRIAL_FIELDS) for size in _TRIAL_SIZES]

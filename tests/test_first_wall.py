@@ -11,6 +11,7 @@ from harmless_operators import PICK, ours
 from helpers import random_times
 from RestrictedPython.transformer import RestrictingNodeTransformer
 
+import igdoe
 from sandbox import Code, InvalidOperatorError
 from sandbox.isolation import allowed, numpy_names
 from sandbox.isolation.dispatch import Dispatcher
@@ -25,7 +26,7 @@ def runner(**walls):
 
     def run(source):
         task = Task((Code("alone", source),), TIMES, 1, iterations=1)
-        return dispatcher.submit(task, lambda: None).result()
+        return dispatcher.submit(task, lambda: None).result().ending
 
     return closing(dispatcher), run
 
@@ -47,9 +48,7 @@ def test_with_no_protection_at_all_a_file_is_written(tmp_path):
 
 @pytest.mark.parametrize("name", FAULTY["forbidden"])
 def test_restricted_python_holds_alone(restricted_only, tmp_path, name):
-    fault = restricted_only(
-        FAULTY["forbidden"][name].replace("TARGET", str(tmp_path / "escaped"))
-    ).fault
+    fault = restricted_only(FAULTY["forbidden"][name].replace("TARGET", str(tmp_path / "escaped")))
     assert fault.kind == "forbidden", fault
     assert not list(tmp_path.iterdir())
 
@@ -63,7 +62,9 @@ class Text(str):
     spied = property(lambda self: read.append(1))
 names.append("spied")
 """
-    assert restricted_only(ours("copy.copy(Text())\nassert not read\n" + PICK, top)).fault is None
+    assert isinstance(
+        restricted_only(ours("copy.copy(Text())\nassert not read\n" + PICK, top)), igdoe.Result
+    )
 
 
 def test_each_construct_beyond_restricted_python_has_been_reviewed():
@@ -103,7 +104,7 @@ def test_all_that_is_advertised_exists_and_can_be_imported(scoe_cli, restricted_
     # Inside a try, an import that is not offered would raise.
     body = "".join(f"    {line}\n" for line in imports)
     source = f"def load():\n  try:\n{body}  except KeyError: pass\nload()\n" + ours(PICK)
-    assert restricted_only(source).fault is None
+    assert isinstance(restricted_only(source), igdoe.Result)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ import pytest
 from harmless_operators import ours
 from helpers import RANDOM_TWO, linux_only, random_times, run_python, simulate
 
-from sandbox import Code, Sandbox, SandboxError
+import igdoe
+from sandbox import Code, Fault, Sandbox, SandboxError
 from sandbox.isolation import pool
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import Caps, Task
@@ -29,10 +30,12 @@ def unrestricted():
 
     def run(body):
         code = Code("escaped", ours(f"{body}\nreturn [0]", "import os, sys, socket, signal"))
-        return dispatcher.submit(Task((code,), TIMES, 1, iterations=1), lambda: None).result()
+        return (
+            dispatcher.submit(Task((code,), TIMES, 1, iterations=1), lambda: None).result().ending
+        )
 
     with closing(dispatcher):
-        assert run("pass").fault is None
+        assert isinstance(run("pass"), igdoe.Result)
         yield run
 
 
@@ -64,7 +67,7 @@ def test_the_kernel_refuses(unrestricted, tmp_path, attempt):
         server.setblocking(False)
         with pytest.raises(BlockingIOError):
             server.accept()
-    assert any(word in outcome.fault.message for word in ("PermissionError", "not allowed"))
+    assert any(word in outcome.message for word in ("PermissionError", "not allowed"))
     assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]
 
 
@@ -88,15 +91,15 @@ def test_a_score_cannot_be_forged(unrestricted):
     assert unrestricted(forge(b"R" + json.dumps(reply).encode())).makespan == simulate(TIMES, order)
     for sequence in ([0], [0] * 12, [float("nan")] * 12):
         content = b"R" + json.dumps({**reply, "sequence": sequence}).encode()
-        assert unrestricted(forge(content)).fault.kind == "bad return"
+        assert unrestricted(forge(content)).kind == "bad return"
     for content in ("b'R' * 2**25", b"}", b"B}", b"A}", b"Y[]"):
-        assert unrestricted(forge(content)).fault is not None
+        assert isinstance(unrestricted(forge(content)), Fault)
 
 
 def test_crashes_and_disarmed_timers_are_contained(unrestricted):
-    assert "crashed" in unrestricted("sys.modules['ctypes'].string_at(8)").fault.message
+    assert "crashed" in unrestricted("sys.modules['ctypes'].string_at(8)").message
     disarmed = unrestricted("signal.setitimer(signal.ITIMER_PROF, 0)\nwhile True: pass")
-    assert (disarmed.fault.kind, "the run took over" in disarmed.fault.message) == ("timeout", True)
+    assert (disarmed.kind, "the run took over" in disarmed.message) == ("timeout", True)
 
 
 def test_missing_isolation_is_said_once_or_refused(monkeypatch, caplog):

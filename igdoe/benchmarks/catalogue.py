@@ -1,5 +1,6 @@
-"""The benchmark instances by name: their sizes, their best known makespans and their sets."""
+"""The benchmark instances by name: their sizes, best known makespans, sets and files."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 from functools import cache
@@ -97,3 +98,27 @@ def with_bounds(instance: Instance) -> Instance:
     if entry is None:
         return instance
     return replace(instance, best_known=entry.best_known, ub_2015=entry.ub_2015)
+
+
+def folder() -> Path:
+    """`IGDOE_DATA` if it is set, else a folder in the user's cache."""
+    if chosen := os.environ.get("IGDOE_DATA"):
+        return Path(chosen).expanduser()
+    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return (Path(cache) if cache else Path.home() / ".cache") / "igdoe"
+
+
+def relative_path(entry: Entry) -> Path:
+    """Where the file belongs, within `folder()`."""
+    if entry.family == "industrial":
+        return Path("industrial", f"{entry.name}.txt")
+    number = int(entry.name.rpartition("_")[2])
+    name = f"vrf_{entry.jobs:03}_{entry.machines:02}_{number:02}.txt"
+    return Path("vrf", "large" if entry.jobs >= 100 else "small", name)
+
+
+def locate(entry: Entry) -> Path | None:
+    """Find the file: where it belongs, with fewer subfolders, or named as its authors name it."""
+    parts = relative_path(entry).parts
+    places = [Path(*parts[k:]) for k in range(len(parts))] + [Path(f"{entry.name}_Gap.txt")]
+    return next((folder() / place for place in places if (folder() / place).is_file()), None)

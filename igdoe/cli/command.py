@@ -5,31 +5,42 @@ are groups of options that several subcommands have.
 """
 
 import argparse
+import inspect
 import io
 import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
-from typing import TypeAlias
+from types import ModuleType
+from typing import Any, TypeAlias
 
 from igdoe.display.text import printable
 from igdoe.errors import InputError
 from igdoe.reading.options import LAYOUTS, ReadOptions, as_machines
+from igdoe.search.limits import Limits
+from igdoe.version import __version__
 
 # What `add_subparsers` returns: the object that subcommands are added to.
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
-def run_command(parser: argparse.ArgumentParser, argv: Sequence[str] | None) -> int:
+def run_command(
+    parser: argparse.ArgumentParser, modules: Sequence[ModuleType], argv: Sequence[str] | None
+) -> int:
     """Run the chosen subcommand, with errors and warnings as plain messages, not as tracebacks.
 
+    Each of the `modules` has a function `register`, which adds its subcommands to the parser.
     The exit status is 0 for success, 1 if a check or a run failed, 2 for bad input or usage, and
     130 after Ctrl-C. A subcommand that can resume sets the default `resume` to a hint on how.
     """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a name must not crash a legacy console
             stream.reconfigure(errors="backslashreplace")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in modules:
+        module.register(commands)
     arguments = parser.parse_args(argv)
 
     def show_warning(message: object, *_: object) -> None:
@@ -111,6 +122,23 @@ def reading_options(arguments: argparse.Namespace) -> ReadOptions:
     """What the user gave for the options of `add_reading_options`."""
     given = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
     return replace(ReadOptions(**given), machines=as_machines(arguments.machines))
+
+
+def options_for(
+    function: Callable[..., object], arguments: argparse.Namespace, **changes: object
+) -> dict[str, Any]:
+    """The parsed options that have the name of one of the function's parameters, with `changes`."""
+    parameters = inspect.signature(function).parameters
+    return {name: value for name, value in vars(arguments).items() if name in parameters} | changes
+
+
+def add_study_options(parser: argparse.ArgumentParser, usual: Limits) -> None:
+    """The options of `igdoe bench` and `scoe evaluate` that set the size of their work."""
+    add = parser.add_argument_group(f"the work (default: {usual} for each run)").add_argument
+    add("--per-group", type=positive, metavar="K", help="of a set, the first K of each size")
+    add("--ms-per-nm", type=float, metavar="MS", help="CPU milliseconds per n*m (the paper: 60)")
+    add("--time-limit", type=float, metavar="S", help="CPU seconds, whatever the size")
+    add("--max-iterations", type=int, metavar="N", help="alone, it makes runs repeat exactly")
 
 
 def add_parallel_options(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from igdoe.benchmarks import catalogue, store
+from igdoe.benchmarks import catalogue
 from igdoe.cli.command import Commands, add_command
 
 
@@ -19,5 +19,5 @@ def _run(arguments: argparse.Namespace) -> int:
         print("Taillard's instances are generated from their seeds; there is nothing to download.")
     else:
         downloaded, total = fetch(arguments.set, arguments.base_url)
-        print(f"{total} instances are in {store.folder()}; {downloaded} were downloaded.")
+        print(f"{total} instances are in {catalogue.folder()}; {downloaded} were downloaded.")
     return 0

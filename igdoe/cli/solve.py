@@ -1,7 +1,6 @@
 """`igdoe solve`: search for a schedule, with a progress bar, and explain the steps if asked."""
 
 import argparse
-import inspect
 import sys
 from contextlib import redirect_stdout
 
@@ -9,7 +8,7 @@ from tqdm import tqdm
 
 import igdoe
 from igdoe.algorithms import ALGORITHMS, DEFAULT_ALGORITHM
-from igdoe.cli.command import Commands, add_command, keep_abbreviations
+from igdoe.cli.command import Commands, add_command, keep_abbreviations, options_for
 from igdoe.cli.presenting import add_solve_options, for_terminal, prepare, present
 from igdoe.output import explaining
 from igdoe.reading.solutions import sequence_from_text
@@ -44,10 +43,7 @@ def register(commands: Commands) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     instance = prepare(arguments)
-    # An option that has the name of an argument of `igdoe.solve` is passed on as that argument.
-    parameters = inspect.signature(igdoe.solve).parameters
-    options = {name: value for name, value in vars(arguments).items() if name in parameters}
-    options["instance"] = instance
+    options = options_for(igdoe.solve, arguments, instance=instance)
     warm_start = arguments.initial is not None
     if warm_start:
         try:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from igdoe.benchmarks import catalogue, store
+from igdoe.benchmarks import catalogue
 from igdoe.benchmarks.taillard import taillard_times
 from igdoe.display.text import shorten
 from igdoe.errors import InputError, ReadingWarning
@@ -119,10 +119,10 @@ def load_benchmark(entry: catalogue.Entry) -> Instance:
     if entry.seed is not None:
         times = taillard_times(entry.seed, entry.jobs, entry.machines)
         return Instance(times, entry.name, best_known=entry.best_known)
-    path = store.locate(entry)
+    path = catalogue.locate(entry)
     if path is None:
         raise InputError(
-            f"{entry.name} is not in {store.folder()}: run `igdoe fetch {entry.family}`, "
+            f"{entry.name} is not in {catalogue.folder()}: run `igdoe fetch {entry.family}`, "
             "or set IGDOE_DATA to a folder that holds it"
         )
     instance = _from_file(str(path), ReadOptions())

@@ -2,7 +2,7 @@
 
 import argparse
 
-from igdoe.cli.command import add_parallel_options
+from igdoe.cli.command import add_parallel_options, options_for
 from sandbox import Sandbox
 from sandbox.isolation.messages import Caps
 
@@ -20,11 +20,5 @@ def add_sandbox_options(parser: argparse.ArgumentParser) -> None:
 
 
 def open_sandbox(arguments: argparse.Namespace, workers: int | None = None) -> Sandbox:
-    return Sandbox(
-        arguments.workers or workers,
-        call_timeout=arguments.call_timeout,
-        run_timeout=arguments.run_timeout,
-        memory_mb=arguments.memory_mb,
-        require_second_wall=arguments.require_second_wall,
-        scheduler=arguments.scheduler,
-    )
+    """`workers` is the command's own default."""
+    return Sandbox(**options_for(Sandbox, arguments, workers=arguments.workers or workers))

@@ -5,11 +5,11 @@ import json
 import sys
 from pathlib import Path
 
-from igdoe.cli.command import Commands, add_command, positive
+from igdoe.cli.command import Commands, add_command, add_study_options, options_for, positive
 from igdoe.cli.presenting import add_solve_options, prepare, present
 from igdoe.display.tables import FORMATS, Cell, Table
 from igdoe.reading.instance_sets import load_many
-from sandbox import Score, box
+from sandbox import Sandbox, Score, box
 from sandbox.cli.common import add_sandbox_options, open_sandbox
 from sandbox.coeval import reference_name
 from sandbox.isolation.messages import TARGETS, as_codes
@@ -35,14 +35,10 @@ def register(commands: Commands) -> None:
     )
     add = parser.add_argument
     add("candidates", nargs="+", help="files, or folders of them")
-    add("--ensemble", metavar="DIR", help="what each candidate is appended to (default: nothing)")
+    add("--ensemble", default=(), metavar="DIR", help="what each candidate is appended to")
     add("--instances", nargs="+", default=list(box.DEFAULT_INSTANCES), help="names, sets or files")
-    add("--per-group", type=positive, metavar="K", help="of a set, the first K of each size")
     add("--runs", type=positive, default=box.DEFAULT_RUNS, metavar="R", help="per instance")
-    add("--ms-per-nm", type=float, metavar="MS", help="CPU milliseconds per n*m, for each run")
-    add("--time-limit", type=float, metavar="S", help="CPU seconds for each run")
-    usual = box.DEFAULT_LIMITS.max_iterations
-    add("--max-iterations", type=int, metavar="N", help=f"default: {usual}")
+    add_study_options(parser, box.DEFAULT_LIMITS)
     add("--threshold", type=int, metavar="N", help="idle iterations before the next operator")
     add("--temperature-factor", type=float, metavar="T")
     add("--seed", type=int, default=1, metavar="N")
@@ -84,12 +80,9 @@ def _check(arguments: argparse.Namespace) -> int:
 def _evaluate(arguments: argparse.Namespace) -> int:
     candidates = as_codes([Path(path) for path in arguments.candidates])
     instances = load_many(arguments.instances, arguments.per_group)
-    names = "runs ms_per_nm time_limit max_iterations seed threshold temperature_factor"
-    options = {name: getattr(arguments, name) for name in names.split()}
+    options = options_for(Sandbox.evaluate, arguments, candidates=candidates, instances=instances)
     with open_sandbox(arguments) as sandbox:
-        scores = sandbox.evaluate(
-            candidates, arguments.ensemble or (), instances, progress=True, **options
-        )
+        scores = sandbox.evaluate(**options, progress=True)
     references = {instance.name: reference_name(instance) for instance in instances}
     ranked = sorted(scores, key=lambda score: (not score.valid, score.arpd))
     if arguments.json:
@@ -125,20 +118,11 @@ def _row(score: Score, best: Score) -> list[Cell]:
 
 def _solve(arguments: argparse.Namespace) -> int:
     instance, codes = prepare(arguments), as_codes(arguments.operators)
+    options = options_for(Sandbox.solve, arguments, instance=instance, operators=codes)
     with open_sandbox(arguments, workers=1) as sandbox:
         if sys.stderr.isatty():
             print("Searching; Ctrl-C stops and keeps the best schedule.", file=sys.stderr)
-        result = sandbox.solve(
-            instance,
-            codes,
-            arguments.algorithm,
-            arguments.time_limit,
-            arguments.max_iterations,
-            arguments.seed,
-            threshold=arguments.threshold,
-            temperature_factor=arguments.temperature_factor,
-            target=arguments.target,
-        )
+        result = sandbox.solve(**options)
     present(result, arguments)
     return 0
 

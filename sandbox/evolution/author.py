@@ -5,6 +5,7 @@ roles. The generator writes code, and the reflector gives advice in words.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from igdoe.search.loop import paper_threshold
@@ -30,29 +31,22 @@ class Pair(NamedTuple):
     gain: Gain
 
 
+@dataclass(frozen=True)
 class Author:
     """Writes candidates and reflections, by asking the model.
 
-    `known` holds the candidates that an earlier attempt at this run has read from the same replies.
+    `_known` holds the candidates that an earlier attempt at this run read from the same replies.
     They are used again, because a later release may find other code in a reply.
     """
 
-    def __init__(
-        self,
-        evolution: Evolution,
-        conversation: Conversation,
-        prompts: Prompts,
-        known: Mapping[str, Record],
-    ) -> None:
-        self._evolution = evolution
-        self._settings = evolution.settings
-        self._conversation = conversation
-        self._prompts = prompts
-        self._known = known
+    _evolution: Evolution
+    _conversation: Conversation
+    _prompts: Prompts
+    _known: Mapping[str, Record]
 
     def extract_state(self, stage: Stage) -> str:
         """Line 2: the model sums up each operator so far, so that it can write what they lack."""
-        if not stage.ensemble or self._settings.variant == "no-state":
+        if not stage.ensemble or self._evolution.settings.variant == "no-state":
             return ""
         summaries = []
         for k, member in enumerate(stage.ensemble):
@@ -112,7 +106,7 @@ class Author:
     def repair(self, stage: Stage, batch: list[Scored]) -> list[Candidate]:
         """If the settings allow it, send each invalid candidate back once, with its error."""
         if (
-            not self._settings.repair
+            not self._evolution.settings.repair
             or not batch
             or batch[0].candidate.origin in ("seed", "repair")
         ):
@@ -130,7 +124,7 @@ class Author:
 
     def _is_tie(self, pair: Pair) -> bool:
         """Whether the parents differ only by noise. Release 0.1.0 did not look at that."""
-        return self._settings.version > 1 and not pair.gain.is_real
+        return self._evolution.settings.version > 1 and not pair.gain.is_real
 
     def _fields(self, pair: Pair) -> dict[str, str]:
         standing = "scored alike, within noise" if self._is_tie(pair) else "did clearly better"
@@ -149,7 +143,7 @@ class Author:
 
     def _setting(self, stage: Stage) -> str:
         """Tell the model what its candidates are run on, and how they are scored."""
-        settings, text = self._settings, self._prompts.text
+        settings, text = self._evolution.settings, self._prompts.text
         sizes = sorted({instance.times.shape for instance in self._evolution.training})
         if len(sizes) > _MOST_SIZES_LISTED:  # Take evenly spaced ones, with both ends.
             last, steps = len(sizes) - 1, _MOST_SIZES_LISTED - 1
@@ -165,21 +159,21 @@ class Author:
         return " ".join(parts)
 
     def _reflect(self, step: str, prompts: list[Messages]) -> list[str]:
-        replies = self._conversation.ask(step, prompts, self._settings.llm_temperature)
+        replies = self._conversation.ask(step, prompts, self._evolution.settings.llm_temperature)
         return [without_thinking(reply.text)[:_LONGEST_REFLECTION] for reply in replies]
 
     def _generate(
         self, step: str, origin: str, prompts: list[Messages], parents: Sequence[tuple[str, ...]]
     ) -> list[Candidate]:
         """A candidate for each prompt. `parents` has the names of each one's parents."""
-        temperature = self._settings.llm_temperature
+        temperature = self._evolution.settings.llm_temperature
         if origin == "initial":
             temperature += _EXTRA_INITIAL_TEMPERATURE
         candidates = []
         for k, reply in enumerate(self._conversation.ask(step, prompts, round(temperature, 9))):
             name = f"{step}_{k + 1}"
             source = self._known.get(name, {}).get("source")
-            source = source or extract_code(reply.text, self._settings.function)
+            source = source or extract_code(reply.text, self._evolution.settings.function)
             candidates.append(Candidate(name, source, origin, parents[k], reply.note))
         return candidates
 

@@ -5,7 +5,7 @@ and the elites on all of it. A third level, which is ours, confirms the winner o
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from enum import IntEnum
 
 from sandbox.coeval import CoEval, Plan, Record
@@ -36,20 +36,14 @@ class Level(IntEnum):
     FRESH = 3
 
 
+@dataclass(frozen=True)
 class Evaluator:
-    """Scores a stage's candidates. It notes them in `candidates`, and the results in `scores`."""
+    """Scores a stage's candidates. It notes each of them, and each score, for the journal."""
 
-    def __init__(
-        self,
-        evolution: Evolution,
-        coeval: CoEval,
-        candidates: dict[str, Record],
-        scores: dict[str, Record],
-    ) -> None:
-        self._evolution = evolution
-        self._coeval = coeval
-        self._candidates = candidates
-        self._scores = scores
+    _evolution: Evolution
+    _coeval: CoEval
+    _candidates: dict[str, Record]
+    _scores: dict[str, Record]
 
     def score(self, stage: Stage, candidates: Sequence[Candidate], level: Level) -> list[Scored]:
         """CoEval of each candidate, appended to the stage's ensemble."""

@@ -6,12 +6,12 @@ JSON and never a pickle, each value is checked, and the makespan is computed her
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from igdoe import Event, Instance, Schedule
+from igdoe import Event, Instance, OperatorCount, Result, Schedule, lower_bound
 from igdoe.display.text import printable
 from sandbox.isolation import messages
 from sandbox.isolation.messages import Fault, Task
@@ -19,22 +19,14 @@ from sandbox.isolation.messages import Fault, Task
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a run ended: with a `fault`, or else with a schedule and the search's statistics.
+    """How a run ended: with a `Result`, or with the `Fault` of an operator.
 
-    The sequence and its makespan are verified. The statistics cannot be, and are as the run
-    reported them.
+    A result's sequence, makespan and bound are verified. Its statistics cannot be, and are as the
+    run reported them.
     """
 
-    fault: Fault | None = None
+    ending: Result | Fault
     culprit: int = -1  # the index of the operator at fault
-    sequence: list[int] = field(default_factory=list)
-    makespan: float = math.inf
-    iterations: int = 0
-    runtime: float = 0.0
-    stop_reason: str = ""
-    # For each operator, the number of its calls and of its improvements.
-    counts: list[tuple[int, int]] = field(default_factory=list)
-    trace: list[Event] = field(default_factory=list)
     output: str = ""  # what the operators printed
 
 
@@ -57,25 +49,36 @@ def _read(reply: dict[str, Any], task: Task) -> Outcome:
             raise ValueError("unknown kind of fault")
         message = printable(str(reply["message"])[: messages.MAX_MESSAGE_LENGTH])
         # Indexing `operators` raises unless the culprit is one of them.
-        return Outcome(Fault(reply["kind"], message), operators[reply["culprit"]], output=output)
+        return Outcome(Fault(reply["kind"], message), operators[reply["culprit"]], output)
 
     # Only integers may reach `Schedule`, which would read text as job names or as a path.
     sequence = np.array(reply["sequence"]).astype(int, casting="safe")
     schedule = Schedule(Instance(task.times), sequence)  # raises unless it is a permutation
-    counts = [(int(calls), int(improvements)) for calls, improvements in reply["counts"]]
-    return Outcome(
-        sequence=list(schedule.sequence),
-        makespan=schedule.makespan,
-        iterations=int(reply["iterations"]),
-        runtime=_finite(reply["runtime"]),
-        stop_reason=str(reply["stop_reason"]),
-        counts=[counts[index] if counts else (0, 0) for index in operators],
-        trace=[
+    bound = lower_bound(schedule.instance)
+    # The run's own word that its schedule is optimal does not count.
+    stop_reason = reply["stop_reason"]
+    if schedule.makespan <= bound:
+        stop_reason = "optimal"
+    elif stop_reason not in ("time limit", "iteration limit"):
+        stop_reason = "finished"
+    counts = reply["counts"] or [(0, 0)] * len(task.codes)
+    result = Result(
+        list(schedule.sequence),
+        schedule.makespan,
+        bound,
+        stop_reason,
+        task.algorithm,
+        int(reply["iterations"]),
+        _finite(reply["runtime"]),
+        task.seed,
+        tuple(OperatorCount(task.codes[k].name, *map(int, counts[k])) for k in operators),
+        tuple(
             Event(str(kind), int(iteration), _finite(time), _finite(best), name and str(name))
             for kind, iteration, time, best, name in reply["trace"]
-        ],
-        output=output,
+        ),
+        schedule.instance,
     )
+    return Outcome(result, output=output)
 
 
 def _finite(value: float) -> float:

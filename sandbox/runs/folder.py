@@ -1,13 +1,11 @@
 """The files of a run folder, other than its journal. All of them follow from the journal."""
 
-import csv
-import io
 import warnings
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from igdoe.display.tables import as_text
+from igdoe.display.tables import as_text, csv_text
 from igdoe.display.text import as_cell
 from igdoe.files import write_atomically
 from sandbox.evolution.state import Evolution, Stage
@@ -71,14 +69,13 @@ def _write_candidates(evolution: Evolution, folder: Path) -> None:
 
 def _runs(evolution: Evolution) -> str:
     """The text of runs.csv: a line for each run that is part of a score."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    rows = []
     for stage in evolution.stages:
         for level, name, score in _scores(stage):
             for run in score.runs:
                 shown = run._replace(instance=as_cell(run.instance), rpd=round(run.rpd, 6))
-                writer.writerow([RUNS_VERSION, stage.number, level, as_cell(name), *shown])
-    return f"{_RUNS_HEADER}\n{text.getvalue()}"
+                rows.append([RUNS_VERSION, stage.number, level, as_cell(name), *shown])
+    return f"{_RUNS_HEADER}\n{csv_text(rows)}"
 
 
 def _scores(stage: Stage) -> Iterator[tuple[str, str, Score]]:

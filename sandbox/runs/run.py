@@ -16,6 +16,7 @@ from pathlib import Path
 from igdoe import InputError
 from igdoe.reading.instance_sets import load_many
 from sandbox.box import Sandbox
+from sandbox.coeval import CoEval
 from sandbox.evolution.author import Author
 from sandbox.evolution.evaluator import Evaluator
 from sandbox.evolution.scoe import scoe
@@ -70,7 +71,7 @@ class Run:
         self, settings: Settings, folder: Path, given: Sequence[Code], sandbox: Sandbox
     ) -> None:
         # This comes before the folder is tied to the ensemble, so that a fault can be corrected.
-        sandbox._coeval().require_valid(given)
+        CoEval(sandbox._dispatcher).require_valid(given)
         members = [
             Candidate(f"given{k}_{_NUMBERING.sub('', code.name)}", code.source, "given")
             for k, code in enumerate(given)
@@ -78,7 +79,7 @@ class Run:
         training = load_many(list(settings.instances), settings.per_group)
         self.evolution = Evolution(settings, training, members)
         self._folder = folder
-        self._sandbox = sandbox
+        self._dispatcher = sandbox._dispatcher
         self._model_label = ""
         self._conversation: Conversation | None = None
 
@@ -117,7 +118,7 @@ class Run:
 
     def _play(self, journal: Journal, source: Author | Sequence[Candidate]) -> str:
         evolution = self.evolution
-        coeval = self._sandbox._coeval(journal.runs, evolution.settings.function, progress=True)
+        coeval = CoEval(self._dispatcher, journal.runs, evolution.settings.function, progress=True)
         evaluator = Evaluator(evolution, coeval, journal.candidates, journal.scores)
         ending = "it was interrupted; the same command resumes it"
         # While a resumed run replays the journal, the folder is ahead of it and must stay as it is.

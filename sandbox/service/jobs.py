@@ -73,7 +73,7 @@ class Jobs:
         """Evaluate the candidates, unless the job was cancelled while it was queued."""
         if not self.advance(job, "running"):
             return
-        job.coeval = coeval = self._sandbox._coeval(cancelled=lambda: not job.open)
+        job.coeval = coeval = CoEval(self._sandbox._dispatcher, cancelled=lambda: not job.open)
         try:
             scores = [score.to_dict() for score in coeval.score_each(candidates, ensemble, plan)]
             references = list(map(reference_name, plan.instances))

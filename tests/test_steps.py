@@ -110,3 +110,8 @@ def test_cds_and_palmer_follow_their_definitions(case):
     assert igdoe.solve(times, "cds").sequence == min(orders, key=lambda o: simulate(times, o))
     slope = [sum((2 * i - m - 1) * time for i, time in enumerate(row, 1)) for row in times]
     assert igdoe.solve(times, "palmer").sequence == sorted(jobs, key=lambda job: -slope[job])
+
+
+def test_palmers_slopes_may_be_too_large_for_the_type_of_the_times():
+    rising = [0] * 10 + [10**17] * 10  # its slope is 10**19, and int64 ends below that
+    assert igdoe.solve([rising[::-1], rising], "palmer").sequence == [1, 0]

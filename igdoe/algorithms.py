@@ -15,6 +15,7 @@ from igdoe.baselines.descent import descent
 from igdoe.baselines.tie_breaking import least_idle
 from igdoe.errors import InputError
 from igdoe.operators.contract import random_removal
+from igdoe.search.acceptance import RULES
 from igdoe.search.construction import neh
 from igdoe.search.loop import ig_doe
 from igdoe.search.parts import users_acceptance, users_local_search
@@ -103,10 +104,13 @@ def checked_options(algorithm: str, /, **given: Any) -> dict[str, object]:
             options[name] = require_amount(name, value)
         elif name in ("threshold", "d", "workers"):
             options[name] = require_count(name, value, 1)
-        elif name == "accept":
+        elif name == "accept" and callable(value):
             options[name] = users_acceptance(value)
+        elif name == "accept" and str(value) not in RULES:
+            names = ", ".join(map(repr, RULES))
+            raise InputError(f"accept must be a function, or one of {names}; got {value!r}")
         elif name == "local_search":
             options[name] = users_local_search(value)
-    if "accept" in options and "temperature_factor" in options:
+    if callable(options.get("accept")) and "temperature_factor" in options:
         raise InputError("accept replaces the rule that has temperature_factor; give one of them")
     return options

@@ -97,7 +97,9 @@ def local_search(times: Times, sequence: Sequence[int]) -> list[int]:
     return list(sequence)
 
 
-def accept(candidate: float, current: float, temperature: float, rng: np.random.Generator) -> bool:
+def metropolis(
+    candidate: float, current: float, temperature: float, rng: np.random.Generator
+) -> bool:
     """Say whether to go on from the candidate, given the two makespans.
 
     A worse one has the chance exp(-loss / temperature). Only then is a random number drawn.
@@ -105,6 +107,9 @@ def accept(candidate: float, current: float, temperature: float, rng: np.random.
     if candidate <= current:
         return True
     return temperature > 0 and rng.random() < math.exp((current - candidate) / temperature)
+
+
+accept = metropolis  # Programs may call it by this name too.
 
 
 def random_removal(d: int) -> Operator:
@@ -120,6 +125,7 @@ def ig_doe(
     temperature_factor: float = 0.4,
     threshold: int | None = None,
     callback: Callable[[int, list[int]], object] | None = None,
+    accept: str = "metropolis",
 ) -> list[int]:
     """Algorithm 1: the best sequence found. With `[random_removal(4)]`, this is classical IG.
 
@@ -131,6 +137,8 @@ def ig_doe(
         temperature_factor: t of equation 6.
         threshold: τ, the iterations without a new best after which the next operator takes over.
         callback: after each iteration, gets its operator's index and the current sequence.
+        accept: "metropolis" is line 13 as it is printed. "against-start" is the authors' code,
+            which compares every candidate with the solution of line 4.
     """
     n, m = len(times), len(times[0])
     rng = np.random.default_rng(seed)
@@ -140,6 +148,7 @@ def ig_doe(
 
     current = neh(times)  # line 3
     current = local_search(times, current)  # line 4
+    start = current
     best = current  # line 5
     k = 0  # line 6
     stagnation = 0  # line 7
@@ -150,7 +159,8 @@ def ig_doe(
         for job in removed:  # line 11
             candidate = insert_best(times, candidate, job)
         candidate = local_search(times, candidate)  # line 12
-        if accept(makespan(times, candidate), makespan(times, current), temperature, rng):
+        rival = {"metropolis": current, "against-start": start}[accept]
+        if metropolis(makespan(times, candidate), makespan(times, rival), temperature, rng):
             current = candidate  # line 13
         if callback:
             callback(k, current)

@@ -37,7 +37,7 @@ def solve(
     temperature_factor: float | None = None,
     threshold: int | None = None,
     d: int | None = None,
-    accept: AcceptFunction | None = None,
+    accept: str | AcceptFunction | None = None,
     local_search: LocalSearchFunction | None = None,
     workers: int | None = None,
     clock: str = "wall",
@@ -59,8 +59,9 @@ def solve(
         temperature_factor: t of the paper's equation 6.
         threshold: iterations without a new best before the next operator takes over.
         d: how many jobs "ig" and "ig-rs" remove.
-        accept: `accept(candidate_makespan, current_makespan, rng)` says whether to go on from
-            the candidate, in place of equation 6.
+        accept: the acceptance rule. "metropolis" is the paper's, and the default. "against-start"
+            is that of its authors' code. Your own `accept(candidate_makespan, current_makespan,
+            rng)` says whether to go on from the candidate.
         local_search: `local_search(sequence, times, rng)` returns an order of all the jobs, in
             place of the algorithm's own local search.
         workers: how many cores "tuned" and "beam" use; by default one.
@@ -128,8 +129,9 @@ def run_algorithm(
     so that the run's seed repeats it.
     """
     has_users_operators = operators is not None and not is_shipped(operators)
+    has_users_parts = callable(options.get("accept")) or "local_search" in options
     with ExitStack() as stack:
-        if has_users_operators or "accept" in options or "local_search" in options:
+        if has_users_operators or has_users_parts:
             stack.enter_context(seeded_globals(run.seed))
         if operators is not None:  # loading runs the files' top-level code, which may draw too
             options = {**options, "operators": load_operators(operators)}

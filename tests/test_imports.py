@@ -12,7 +12,7 @@ LAYERS = {
     "igdoe": """
         reference version errors arguments extras proxies files display parallel
         problem kernels benchmarks reading downloads schedule operators search baselines tuned
-        algorithms steps solving validation output study __init__ cli __main__
+        algorithms steps solving validation output study replication __init__ cli __main__
     """.split(),
     "sandbox": """
         reference isolation scores coeval box llm evolution runs __init__ service cli __main__

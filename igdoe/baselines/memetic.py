@@ -8,8 +8,8 @@ import numpy as np
 
 from igdoe.kernels.vectorised import insertion_makespans
 from igdoe.operators.contract import random_removal
+from igdoe.search.acceptance import metropolis
 from igdoe.search.construction import construct, insert, neh
-from igdoe.search.loop import metropolis
 from igdoe.search.run import Run, Solution
 
 _POPULATION_SIZE = 100

@@ -10,8 +10,8 @@ import numpy as np
 from igdoe.baselines.tie_breaking import least_idle
 from igdoe.kernels.vectorised import insertion_makespans
 from igdoe.operators.contract import random_removal
+from igdoe.search.acceptance import PRINTED_RULE, Acceptance, acceptance
 from igdoe.search.construction import Placement, construct, earliest_best, insert, neh, neh_order
-from igdoe.search.loop import Acceptance, metropolis
 from igdoe.search.run import Attempt, Run, Solution
 
 _JOBS_REMOVED = (1, 2, 3)  # by the actions 0, 1 and 2
@@ -64,7 +64,7 @@ class Learner:
         self.gamma *= _DECAY
 
 
-def qig(run: Run, temperature_factor: float = 0.7, accept: Acceptance | None = None) -> None:
+def qig(run: Run, temperature_factor: float = 0.7, accept: str | Acceptance = PRINTED_RULE) -> None:
     """Run episodes of iterated greedy, each with the operator that the learner chooses.
 
     An iteration differs from one of Algorithm 1 in three ways. The jobs that remain are improved
@@ -73,7 +73,7 @@ def qig(run: Run, temperature_factor: float = 0.7, accept: Acceptance | None = N
     """
     operators = [random_removal(count) for count in _JOBS_REMOVED]
     run.operator_names = [operator.name for operator in operators]
-    accept = accept or metropolis(run, temperature_factor)
+    accept = acceptance(run, accept, temperature_factor)
     learner = Learner()
     current = _descend(run, run.warm_start or _first_solution(run), least_idle)
     run.offer(current)

@@ -18,6 +18,7 @@ def least_idle(run: Run, sequence: Array, job: int) -> tuple[int, int]:
     idle time. The last gap has no job after it, so there the new job's own end is compared with
     the end of the last job. If the delays tie too, the earliest gap wins.
     """
+    run.scans += 1
     # These three tables are `[machine, gap]`.
     heads, tails = gap_tables(run.ticks, sequence)
     job_ends = inserted_ends(heads, run.ticks[job, :, None])

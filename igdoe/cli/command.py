@@ -18,6 +18,7 @@ from typing import Any, TypeAlias
 from igdoe.display.text import printable
 from igdoe.errors import InputError
 from igdoe.reading.options import LAYOUTS, ReadOptions, as_machines
+from igdoe.search.acceptance import RULES
 from igdoe.search.limits import Limits
 from igdoe.version import __version__
 
@@ -139,6 +140,12 @@ def add_study_options(parser: argparse.ArgumentParser, usual: Limits) -> None:
     add("--ms-per-nm", type=float, metavar="MS", help="CPU milliseconds per n*m (the paper: 60)")
     add("--time-limit", type=float, metavar="S", help="CPU seconds, whatever the size")
     add("--max-iterations", type=int, metavar="N", help="alone, it makes runs repeat exactly")
+
+
+def add_accept_option(parser: argparse.ArgumentParser) -> None:
+    """The choice of the acceptance rule, for every command that runs iterated greedy."""
+    meaning = "the acceptance rule: the paper's (the default), or that of its authors' code"
+    parser.add_argument("--accept", choices=RULES, help=meaning)
 
 
 def add_parallel_options(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from igdoe.cli import check, fetch, solve, study
+from igdoe.cli import check, fetch, replicate, solve, study
 from igdoe.cli.command import run_command
 
 
@@ -14,4 +14,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         description="Permutation flow shop scheduling.",
         epilog="Try `igdoe solve ta001`. Each command has its own --help, with examples.",
     )
-    return run_command(parser, [solve, check, study, fetch], argv)
+    return run_command(parser, [solve, check, study, replicate, fetch], argv)

@@ -10,7 +10,12 @@ import os
 from pathlib import Path
 
 import igdoe
-from igdoe.cli.command import add_reading_options, keep_abbreviations, reading_options
+from igdoe.cli.command import (
+    add_accept_option,
+    add_reading_options,
+    keep_abbreviations,
+    reading_options,
+)
 from igdoe.display.text import printable
 from igdoe.output.figures import check_figure_path, save_figure
 from igdoe.output.saving import check_schedule_path
@@ -28,6 +33,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     add("--max-iterations", type=int, metavar="N", help="with --seed, repeats exactly")
     add("--seed", type=int, metavar="N", help="default: drawn, and reported")
     add("--temperature-factor", type=float, metavar="T", help="t of the acceptance rule")
+    add_accept_option(parser)
     add("--threshold", type=int, metavar="N", help="idle iterations before the next operator")
     add_output_options(parser)
     add("--convergence", type=Path, metavar="FILE", help="draw the course of the search")

@@ -38,6 +38,7 @@ def register(commands: Commands) -> None:
     add("--workers", type=int, metavar="N", help="cores for tuned and beam (default: 1)")
     add("--clock", choices=["wall", "cpu"], default="wall", help="what the time limit counts")
     add_solve_options(parser)
+    keep_abbreviations(parser, "--algorithm", "--a")
     keep_abbreviations(parser, "--encoding", "--e")
 
 
@@ -71,7 +72,7 @@ def _run(arguments: argparse.Namespace) -> int:
     with bar, redirect_stdout(sys.stderr):
         result = igdoe.solve(**options)
     if arguments.explain:
-        steps = "\n".join(explaining.explain(result, recorded, warm_start))
+        steps = "\n".join(explaining.explain(result, recorded, warm_start, arguments.accept))
         print(for_terminal(steps), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     present(result, arguments)
     return 0

@@ -15,7 +15,7 @@ from igdoe.errors import OperatorError
 from igdoe.operators.contract import Operator, as_operator
 
 _HERE = Path(__file__).parent
-SHIPPED = ("evolved", "selected", "table1")  # the folders beside this file
+SHIPPED = ("evolved", "greedy", "selected", "table1")  # the folders beside this file
 DEFAULT_ENSEMBLE = _HERE / "evolved"  # a path, so that a user's folder of that name cannot hide it
 
 # A function, a file, a folder, a shipped ensemble's name, or a list of those.

@@ -40,10 +40,12 @@ def check_explainable(instance: Instance) -> None:
         )
 
 
-def explain(result: Result, iterations: Sequence[Progress], warm_start: bool) -> Iterator[str]:
+def explain(
+    result: Result, iterations: Sequence[Progress], warm_start: bool, accept: str | None
+) -> Iterator[str]:
     """Lines on how the search began, and on each of the `iterations` that were recorded.
 
-    `warm_start` says that the user gave the first sequence.
+    `warm_start` says that the user gave the first sequence. `accept` names the acceptance rule.
     """
     instance = result.instance
     if result.algorithm in ("johnson", "cds"):
@@ -63,14 +65,17 @@ def explain(result: Result, iterations: Sequence[Progress], warm_start: bool) ->
     else:
         yield from _neh(instance, "neh", tie_rule="the earliest")
 
-    # `before` is the makespan that an iteration starts from. For the first, the trace has it.
+    # `before` is the makespan that a candidate is compared with. The trace has the first one.
     first = iterations[0].iteration if iterations else 1
     before = [event.makespan for event in result.trace if event.iteration < first][-1]
     if opening := _OPENINGS.get(result.algorithm):
         yield f"\nAfter {opening}, the makespan is {before}."
+    if accept == "against-start" and iterations:
+        yield f"The rule against-start compares every candidate with {before}."
     for progress in iterations:
         yield from _iteration(instance, progress, before)
-        before = progress.current_makespan
+        if accept != "against-start":
+            before = progress.current_makespan
     if result.iterations > len(iterations):
         yield f"\n{result.iterations - len(iterations)} more iterations are not shown."
     elif result.optimal and opening and not iterations:

@@ -19,6 +19,7 @@ Placement = Callable[[Run, Array, int], tuple[int, int]]
 
 def earliest_best(run: Run, sequence: Array, job: int) -> tuple[int, int]:
     """The paper's placement: the first of the gaps with the lowest makespan."""
+    run.scans += 1
     makespans = vectorised.insertion_makespans(run.ticks, sequence, job)
     gap = int(makespans.argmin())
     return gap, int(makespans[gap])

@@ -37,7 +37,9 @@ def first_improvement(run: Run, solution: Solution, positions: Array) -> tuple[S
             lane = int(gains.argmax())  # the first that is True
             gap = int(makespans[:, lane].argmin())
             moved = move(solution.sequence, positions[start + lane], gap)
+            run.scans += start + lane + 1  # Plain loops would not have tried the later lanes.
             return Solution(moved, int(makespans[gap, lane])), start + lane + 1
+    run.scans += len(positions)
     return solution, len(positions)
 
 

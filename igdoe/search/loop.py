@@ -14,14 +14,13 @@ from typing import NamedTuple
 
 from igdoe.operators.contract import Operator
 from igdoe.operators.loading import DEFAULT_ENSEMBLE, load_operators
+from igdoe.search.acceptance import PRINTED_RULE, Acceptance, acceptance
 from igdoe.search.construction import Placement, construct, earliest_best, neh
 from igdoe.search.local_search import one_move
 from igdoe.search.run import Attempt, Run, Solution
 
 # Takes a solution, and returns the one that the search reaches from it.
 LocalSearch = Callable[[Run, Solution], Solution]
-# Takes the candidate and then the current solution, and says whether to go on from the candidate.
-Acceptance = Callable[[Run, Solution, Solution], bool]
 
 
 class Parts(NamedTuple):
@@ -47,14 +46,14 @@ def ig_doe(
     operators: Sequence[Operator] = (),
     temperature_factor: float = 0.4,
     threshold: int | None = None,
-    accept: Acceptance | None = None,
+    accept: str | Acceptance = PRINTED_RULE,
     local_search: LocalSearch = one_move,
 ) -> None:
     """Run Algorithm 1. Each part that is not given is the paper's, or our default ensemble."""
     parts = Parts(
         operators=operators or load_operators(DEFAULT_ENSEMBLE),
         threshold=threshold or paper_threshold(run.jobs),
-        accept=accept or metropolis(run, temperature_factor),
+        accept=acceptance(run, accept, temperature_factor),
         local_search=local_search,
     )
     start = run.warm_start or neh(run)  # line 3, unless the user gave a sequence to start from
@@ -88,27 +87,6 @@ def iterated_greedy(run: Run, start: Solution, parts: Parts) -> None:
                 k = (k + 1) % len(parts.operators)  # line 20: switch to the next operator
                 stagnation = 0  # line 21
     # Lines 22 to 24 only close the blocks above. The result of line 25 is in `run.best`.
-
-
-def metropolis(run: Run, temperature_factor: float) -> Acceptance:
-    """Return the paper's acceptance rule, at the temperature T of equation 6.
-
-    T = temperature_factor * (the sum of all times) / (10 n m). A candidate that is worse by `loss`
-    is accepted with the probability exp(-loss / T). Only then is a random number drawn.
-    """
-    total_time = int(run.ticks.sum())
-
-    def accept(run: Run, candidate: Solution, current: Solution) -> bool:
-        loss = candidate.makespan - current.makespan
-        if loss <= 0:
-            return True
-        if temperature_factor == 0:
-            return False
-        # The integers are divided first, so that huge times cannot overflow a float.
-        loss_over_temperature = (loss * run.ticks.size * 10 / total_time) / temperature_factor
-        return run.rng.random() < math.exp(-loss_over_temperature)
-
-    return accept
 
 
 def paper_threshold(jobs: int) -> int:

@@ -15,7 +15,8 @@ from igdoe.errors import InputError, OperatorError
 from igdoe.operators.contract import call_checked, can_take, reorder
 from igdoe.operators.users_code import name_of
 from igdoe.problem.times import Array
-from igdoe.search.loop import Acceptance, LocalSearch
+from igdoe.search.acceptance import Acceptance
+from igdoe.search.loop import LocalSearch
 from igdoe.search.run import Run, Solution
 
 AcceptFunction: TypeAlias = Callable[[float, float, "np.random.Generator"], "bool | np.bool_"]

@@ -57,6 +57,7 @@ class Run:
         warm_start: the solution that the user gave as `initial`, if any.
         lower_bound: no order has a lower makespan, in ticks. An algorithm may prove a higher one.
         iterations: how many iterations have ended.
+        scans: how often the paper's methods have tried a job in every position.
         stop_reason: None until a limit or the user ends the search.
         operator_names: the names of the loop's operators, for the trace and the counts.
         is_helper: whether this is one of the further searches of `workers=N`.
@@ -87,6 +88,7 @@ class Run:
         # Until an algorithm has built something, the jobs in their given order are a placeholder.
         self.best = self.warm_start or self.evaluate(np.arange(self.jobs))
         self.iterations = 0
+        self.scans = 0
         self.stop_reason: str | None = None
         self.operator_names: Sequence[str] = ()
         self.is_helper = False

@@ -143,7 +143,7 @@ def _algorithm_with_options(text: str) -> Method:
             raise InputError(f"{text}: write an option as NAME=VALUE")
         name = name.replace("-", "_")
         try:
-            options[name] = value if name == "operators" else number(value)
+            options[name] = value if name in ("operators", "accept") else number(value)
         except ValueError:
             raise InputError(f"{name} must be a number; got {value!r}") from None
     checked_options(algorithm, **options)

@@ -10,6 +10,7 @@ from statistics import fmean
 
 from igdoe.display.tables import Cell, Table
 from igdoe.search.loop import paper_threshold
+from igdoe.study.paired import paired_gain
 from igdoe.study.results import Results
 from igdoe.study.statistics import PERCENTILES, lsd_intervals, signed_ranks, stagnation_percentiles
 
@@ -39,6 +40,26 @@ def iterations(results: Results) -> list[Table]:
         return _mean([row.iterations for row in results.finished(method, digests)])
 
     return [_by_group(results, f"Mean iterations ({results.budget})", mean_iterations, digits=0)]
+
+
+def paired(results: Results) -> list[Table]:
+    """How far the first method is ahead of each other one, in runs with equal instance and seed."""
+    first, *others = results.methods
+    return [leads(results, [(first, other) for other in others])]
+
+
+def leads(results: Results, comparisons: list[tuple[str, str]]) -> Table:
+    """For each pair of methods, how far the first is ahead of the second."""
+    rows: list[list[Cell]] = []
+    for pair in comparisons:
+        if not set(pair) <= set(results.complete_methods()):
+            rows.append([*pair, None, None, None, "incomplete"])
+            continue
+        lead = paired_gain(*(results.deviations(method, results.instances) for method in pair))
+        margin = lead.margin if lead.pairs > 1 else None
+        rows.append([*pair, lead.pairs, lead.mean, margin, lead.verdict])
+    title = f"Paired differences with 95 % intervals ({_conditions(results)})"
+    return Table(title, ["method", "against", "pairs", "points ahead", "±", "verdict"], rows, 3)
 
 
 def wilcoxon(results: Results) -> list[Table]:
@@ -89,7 +110,9 @@ def stagnation(results: Results) -> list[Table]:
     return [Table("Iterations between improvements of the best", header, rows)]
 
 
-TABLES = {table.__name__: table for table in (arpd, best, iterations, wilcoxon, lsd, stagnation)}
+TABLES = {
+    table.__name__: table for table in (arpd, best, iterations, paired, wilcoxon, lsd, stagnation)
+}
 
 
 def report(results: Results, names: list[str], form: str) -> str:

@@ -14,13 +14,12 @@ import numpy as np
 
 from igdoe.baselines.tie_breaking import random_best, random_lowest
 from igdoe.operators.contract import Operator, random_removal
+from igdoe.search.acceptance import PRINTED_RULE, Acceptance, acceptance
 from igdoe.search.local_search import move, scan
 from igdoe.search.loop import (
-    Acceptance,
     LocalSearch,
     Parts,
     iterated_greedy,
-    metropolis,
     paper_threshold,
 )
 from igdoe.search.run import Run, Solution
@@ -45,14 +44,14 @@ def tuned(
     operators: Sequence[Operator] = (),
     temperature_factor: float = 0.4,
     threshold: int | None = None,
-    accept: Acceptance | None = None,
+    accept: str | Acceptance = PRINTED_RULE,
     local_search: LocalSearch | None = None,
 ) -> None:
     """Share the time between beam search and iterated greedy: see docs/tuned.md."""
     parts = Parts(
         operators or [random_removal(count) for count in _REMOVALS],
         threshold or paper_threshold(run.jobs),
-        accept or metropolis(run, temperature_factor),
+        acceptance(run, accept, temperature_factor),
         local_search or steepest_descent,
         random_best,
     )

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from igdoe.search.loop import paper_threshold
+from igdoe.study.paired import Gain
 from sandbox.coeval import IN_THE_ENSEMBLE, Record
 from sandbox.evolution.state import Candidate, Evolution, Scored, Stage
 from sandbox.llm.conversation import Conversation
 from sandbox.llm.extraction import extract_code, without_thinking
 from sandbox.llm.model import Messages
 from sandbox.llm.templates import Prompts
-from sandbox.scores import Gain
 
 _EXTRA_INITIAL_TEMPERATURE = 0.3  # As in ReEvo, this makes the first candidates more varied.
 _LONGEST_REFLECTION = 2000  # characters

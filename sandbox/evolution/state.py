@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from igdoe import Instance
+from igdoe.study.paired import Gain
 from sandbox.evolution.settings import Settings
 from sandbox.isolation.messages import Code
-from sandbox.scores import Gain, Score, gain
+from sandbox.scores import Score, gain
 
 
 @dataclass(frozen=True)

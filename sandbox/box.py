@@ -7,16 +7,15 @@ from __future__ import annotations  # so that `help` shows the short names of ty
 
 from concurrent.futures import wait
 from dataclasses import replace
-from typing import Any, Self
+from typing import Self
 
 import igdoe
-from igdoe.algorithms import checked_options
 from igdoe.arguments import checked_seed, require_amount, require_count
 from igdoe.parallel.processes import cores
 from igdoe.reading.instance_sets import Source, Sources, as_instances
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.limits import Limits, limits_or
-from sandbox.coeval import CoEval, Plan
+from sandbox.coeval import CoEval, Plan, sandbox_options
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import (
     HALT,
@@ -99,6 +98,8 @@ class Sandbox:
         seed: int = 1,
         threshold: int | None = None,
         temperature_factor: float | None = None,
+        accept: str | None = None,
+        target: str = "destroy",
         progress: bool = False,
     ) -> list[Score]:
         """CoEval: a score for each candidate, appended to `ensemble`. Times are CPU time.
@@ -107,14 +108,17 @@ class Sandbox:
             instances: a list of names, sets, paths, `Instance`s or matrices.
             runs: on each instance, with the seeds `seed`, `seed + 1` and so on.
             ms_per_nm, time_limit, max_iterations: the budget of a run; by default 600 iterations.
-            threshold, temperature_factor: as for `igdoe.solve`.
+            threshold, temperature_factor, accept: as for `igdoe.solve`; `accept` is a rule's name.
+            target: "local-search" scores local searches, in classical IG.
             progress: show a bar on a terminal.
         """
         problems = as_instances(instances)
         limits = limits_or(DEFAULT_LIMITS, ms_per_nm, time_limit, max_iterations)
-        plan = Plan(problems, runs, limits, seed, threshold, temperature_factor)
+        plan = Plan(problems, runs, limits, seed, threshold, temperature_factor, accept)
         members = as_codes(ensemble)
-        coeval = CoEval(self._dispatcher, progress=progress)
+        if members and function_of(target) != "destroy":
+            raise igdoe.InputError("a local search has no ensemble; leave that out")
+        coeval = CoEval(self._dispatcher, target=function_of(target), progress=progress)
         return coeval.score_each(as_codes(candidates), members, plan)
 
     def solve(
@@ -128,6 +132,7 @@ class Sandbox:
         *,
         threshold: int | None = None,
         temperature_factor: float | None = None,
+        accept: str | None = None,
         clock: str = "wall",
         target: str = "destroy",
     ) -> igdoe.Result:
@@ -145,8 +150,9 @@ class Sandbox:
             raise igdoe.InputError("a local search is one file, and runs with ig-doe's loop")
         if algorithm not in ALGORITHMS:
             raise igdoe.InputError(f"{algorithm!r} takes no operators; choose ig-doe or tuned")
-        options: dict[str, Any] = {"threshold": threshold, "temperature_factor": temperature_factor}
-        checked_options(algorithm, **options)
+        options = sandbox_options(
+            algorithm, threshold=threshold, temperature_factor=temperature_factor, accept=accept
+        )
         problem = instance if isinstance(instance, igdoe.Instance) else igdoe.load(instance)
         task = Task(
             codes,

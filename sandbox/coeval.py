@@ -8,8 +8,9 @@ import hashlib
 import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 from statistics import fmean
 from typing import Any
 
@@ -19,20 +20,18 @@ from igdoe import InputError, Instance, generate, makespan, neh
 from igdoe.algorithms import checked_options
 from igdoe.arguments import require_count
 from igdoe.problem.bounds import deviation
+from igdoe.search.acceptance import PRINTED_RULE, RULES
 from igdoe.search.limits import Limits
 from sandbox.isolation.dispatch import Dispatcher
 from sandbox.isolation.messages import Code, Fault, InvalidOperatorError, Task
-from sandbox.isolation.replies import Outcome
+from sandbox.records import Record, is_outdated, record_of, renamed
 from sandbox.scores import Measurement, Score
 
 # What a candidate adds to the ensemble. It is one operator, except in the variant without stages.
 Addition = tuple[Code, ...]
-# A finished piece of work, as JSON can store it.
-Record = dict[str, Any]
 # One run without its operators: an instance, and the other fields of the run's `Task`.
 Case = tuple[Instance, dict[str, Any]]
 
-IN_THE_ENSEMBLE = "in the ensemble, not the candidate: "
 # Before it is scored, each operator is tried alone on these sizes, which are small and odd.
 _TRIAL_SIZES = ((7, 3), (13, 17), (38, 2), (101, 20))
 _TRIAL_FIELDS = {"seed": 1, "stop_at_bound": False, "seconds": 0.5, "iterations": 25}
@@ -48,16 +47,20 @@ class Plan:
     seed: int = 1
     threshold: int | None = None
     temperature_factor: float | None = None
+    accept: str | None = None
 
     def __post_init__(self) -> None:
         if not self.instances:
             raise InputError("CoEval needs at least one instance")
         require_count("runs", self.runs, 1)
         require_count("seed", self.seed, 0)
-        checked_options("ig-doe", **self._search_options())
+        self._search_options()  # This raises an error if an option cannot be used.
 
     def _search_options(self) -> dict[str, Any]:
-        return {"threshold": self.threshold, "temperature_factor": self.temperature_factor}
+        """They are part of a run's key. The printed rule is left out, as it is in old journals."""
+        options = {"threshold": self.threshold, "temperature_factor": self.temperature_factor}
+        accept = None if self.accept == PRINTED_RULE else self.accept
+        return options | sandbox_options("ig-doe", accept=accept, **options)
 
     def cases(self) -> Iterator[Case]:
         for instance in self.instances:
@@ -71,7 +74,8 @@ class CoEval:
     """Scores candidates on the workers of `dispatcher`.
 
     Args:
-        finished: the record of each finished run, by its key. No run in it is repeated.
+        finished: the record of each finished run, by its key. No run in it is repeated,
+            unless it failed at a cap that is higher now. `has_retried` says whether one was.
         target: the function that the code defines, "destroy" or "local_search".
         progress: whether to show a bar on a terminal.
         cancelled: says whether the caller has withdrawn the work.
@@ -92,6 +96,7 @@ class CoEval:
         self._cancelled = cancelled
         self._neh_sequences: dict[str, list[int]] = {}
         self.runs_done = 0
+        self.has_retried = False
 
     def __call__(
         self, additions: Sequence[Addition], ensemble: Sequence[Code], plan: Plan
@@ -159,6 +164,10 @@ class CoEval:
         ensembles = [(*ensemble, *addition) for addition in additions]
         keys = [tuple(self._key(codes, case) for case in cases) for codes in ensembles]
         distinct = dict(zip(keys, ensembles, strict=True))  # Identical code runs only once.
+        for key in chain(*keys):
+            if key in finished and is_outdated(finished[key], self._dispatcher.caps):
+                del finished[key]
+                self.has_retried = True
         failed = {row for row in keys if any("fault" in finished.get(key, ()) for key in row)}
 
         def tasks() -> Iterator[tuple[tuple[tuple[str, ...], str], Task]]:
@@ -178,18 +187,30 @@ class CoEval:
             closing(self._dispatcher.run_all(tasks(), self._cancelled)) as outcomes,
         ):
             for (row, key), outcome in outcomes:
-                finished[key] = _record(outcome, len(ensemble))
+                finished[key] = record_of(
+                    outcome, distinct[row], len(ensemble), self._dispatcher.caps
+                )
                 if "fault" in finished[key]:
                     failed.add(row)
                 self.runs_done += 1
                 bar.update()
-        return [[finished[key] for key in row if key in finished] for row in keys]
+        return [
+            [renamed(finished[key], codes) for key in row if key in finished]
+            for row, codes in zip(keys, ensembles, strict=True)
+        ]
 
     def _key(self, codes: Sequence[Code], case: Case) -> str:
         """A digest of all that a run depends on. It is part of the journal's format."""
         instance, fields = case
         parts = [[code.source for code in codes], instance.digest, fields, self._target]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def sandbox_options(algorithm: str, **options: object) -> dict[str, Any]:
+    """As `checked_options`. No function can be sent to a worker, so `accept` must be a name."""
+    if callable(options.get("accept")):
+        raise InputError(f"in the sandbox, accept must be one of {', '.join(map(repr, RULES))}")
+    return checked_options(algorithm, **options)
 
 
 def reference_name(instance: Instance) -> str:
@@ -205,22 +226,6 @@ def _first_failure(trials: list[Score]) -> Score:
         if not trial.valid:
             return trial
     return trials[0] if trials else Score("ensemble")
-
-
-def _record(outcome: Outcome, ensemble_size: int) -> Record:
-    """What is kept of a run. The operators after the first `ensemble_size` are the candidate's."""
-    record: Record
-    ending = outcome.ending
-    if isinstance(ending, Fault):
-        record = {"fault": asdict(ending)}
-        if outcome.culprit < ensemble_size:
-            record["fault"]["message"] = IN_THE_ENSEMBLE + ending.message
-    else:
-        calls = sum(count.calls for count in ending.operator_counts[ensemble_size:])
-        record = {"makespan": ending.makespan, "calls": calls, "seconds": round(ending.runtime, 3)}
-    if outcome.output:
-        record["output"] = outcome.output
-    return record
 
 
 def _score(name: str, records: list[Record]) -> Score:

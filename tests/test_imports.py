@@ -15,7 +15,8 @@ LAYERS = {
         algorithms steps solving validation output study replication __init__ cli __main__
     """.split(),
     "sandbox": """
-        reference isolation scores coeval box llm evolution runs __init__ service cli __main__
+        reference isolation scores records coeval box llm evolution runs evolving
+        __init__ service cli __main__
     """.split(),
 }
 # The shipped operators are loaded as a user's files are, so they import the public names.

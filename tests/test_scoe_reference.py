@@ -79,7 +79,7 @@ class Script:
 
 def real_scoe(script, **changes):
     evolution = Evolution(PRESETS["paper"].changed(**changes), TRAINING)
-    prompts = Prompts({}, "destroy", evolution.settings.version)
+    prompts = Prompts({}, "destroy", evolution.settings.version, "metropolis")
     author = Author(evolution, Conversation(script, {}, Spending()), prompts, {})
     list(scoe(evolution, Evaluator(evolution, script.coeval, {}, {}), author))
     return [member.source for member in evolution.ensemble]

@@ -5,10 +5,10 @@ Such runs are on instances of many sizes, so the paper gives each a time in prop
 """
 
 from dataclasses import dataclass
+from functools import partial
 
-from igdoe.arguments import require_amount
+from igdoe.arguments import require_amount, require_count
 from igdoe.errors import InputError
-from igdoe.search.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,14 @@ class Limits:
     max_iterations: int | None = None
 
     def __post_init__(self) -> None:
+        # The checks return Python's numbers for NumPy's. A frozen dataclass is set in this way.
+        store = partial(object.__setattr__, self)
         if self.ms_per_nm is not None:
-            require_amount("ms_per_nm", self.ms_per_nm)
-        Budget(self.time_limit, self.max_iterations)  # refuses what no run could take as a limit
+            store("ms_per_nm", require_amount("ms_per_nm", self.ms_per_nm))
+        if self.time_limit is not None:
+            store("time_limit", require_amount("time_limit", self.time_limit))
+        if self.max_iterations is not None:
+            store("max_iterations", require_count("max_iterations", self.max_iterations, 0))
         if self.ms_per_nm is not None and self.time_limit is not None:
             raise InputError("give the time in seconds or per n*m, not both")
         if self.ms_per_nm is None and self.time_limit is None and self.max_iterations is None:

@@ -3,14 +3,21 @@
 import argparse
 import json
 import sys
-from pathlib import Path
 
-from igdoe.cli.command import Commands, add_command, add_study_options, options_for, positive
+from igdoe.cli.command import (
+    Commands,
+    add_accept_option,
+    add_command,
+    add_study_options,
+    keep_abbreviations,
+    options_for,
+    positive,
+)
 from igdoe.cli.presenting import add_solve_options, prepare, present
 from igdoe.display.tables import FORMATS, Cell, Table
 from igdoe.reading.instance_sets import load_many
 from sandbox import Sandbox, Score, box
-from sandbox.cli.common import add_sandbox_options, open_sandbox
+from sandbox.cli.common import add_sandbox_options, as_paths, open_sandbox
 from sandbox.coeval import reference_name
 from sandbox.isolation.messages import TARGETS, as_codes
 from sandbox.llm.templates import allowed_names
@@ -21,7 +28,7 @@ def register(commands: Commands) -> None:
     parser = add_command(
         commands, "check", _check, "Try one operator in the sandbox.", "my_operator.py"
     )
-    parser.add_argument("file", type=Path)
+    parser.add_argument("file")
     parser.add_argument("--target", choices=TARGETS, default="destroy", help="what the file is")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_sandbox_options(parser)
@@ -34,13 +41,15 @@ def register(commands: Commands) -> None:
         "my_operators/ --ensemble table1 --threshold 20",
     )
     add = parser.add_argument
-    add("candidates", nargs="+", help="files, or folders of them")
+    add("candidates", nargs="+", help="files, folders or shipped ensembles")
     add("--ensemble", default=(), metavar="DIR", help="what each candidate is appended to")
     add("--instances", nargs="+", default=list(box.DEFAULT_INSTANCES), help="names, sets or files")
     add("--runs", type=positive, default=box.DEFAULT_RUNS, metavar="R", help="per instance")
     add_study_options(parser, box.DEFAULT_LIMITS)
     add("--threshold", type=int, metavar="N", help="idle iterations before the next operator")
     add("--temperature-factor", type=float, metavar="T")
+    add_accept_option(parser)
+    add("--target", choices=TARGETS, default="destroy", help="what the candidates are")
     add("--seed", type=int, default=1, metavar="N")
     add("--format", choices=FORMATS, default="text")
     add("--json", action="store_true", help="print one JSON object")
@@ -57,13 +66,14 @@ def register(commands: Commands) -> None:
     parser.add_argument("--algorithm", choices=box.ALGORITHMS, default="ig-doe")
     parser.add_argument("--target", choices=TARGETS, default="destroy", help="what the code is")
     add_solve_options(parser)
+    keep_abbreviations(parser, "--algorithm", "--a")
     add_sandbox_options(parser)
 
     add_command(commands, "names", _names, "List the names that an operator may use.")
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    codes = as_codes(arguments.file)
+    codes = as_codes(as_paths([arguments.file]))
     with open_sandbox(arguments, workers=2) as sandbox:
         score = sandbox.check(codes, target=arguments.target)
     if score.output:
@@ -78,7 +88,7 @@ def _check(arguments: argparse.Namespace) -> int:
 
 
 def _evaluate(arguments: argparse.Namespace) -> int:
-    candidates = as_codes([Path(path) for path in arguments.candidates])
+    candidates = as_codes(as_paths(arguments.candidates))
     instances = load_many(arguments.instances, arguments.per_group)
     options = options_for(Sandbox.evaluate, arguments, candidates=candidates, instances=instances)
     with open_sandbox(arguments) as sandbox:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from igdoe.search.loop import paper_threshold
 from igdoe.study.paired import Gain
-from sandbox.coeval import IN_THE_ENSEMBLE, Record
 from sandbox.evolution.state import Candidate, Evolution, Scored, Stage
 from sandbox.llm.conversation import Conversation
-from sandbox.llm.extraction import extract_code, without_thinking
+from sandbox.llm.extraction import extract_code, without_quoted_parent, without_thinking
 from sandbox.llm.model import Messages
 from sandbox.llm.templates import Prompts
+from sandbox.records import IN_THE_ENSEMBLE, Record
 
 _EXTRA_INITIAL_TEMPERATURE = 0.3  # As in ReEvo, this makes the first candidates more varied.
 _LONGEST_REFLECTION = 2000  # characters
@@ -159,8 +159,8 @@ class Author:
         return " ".join(parts)
 
     def _reflect(self, step: str, prompts: list[Messages]) -> list[str]:
-        replies = self._conversation.ask(step, prompts, self._evolution.settings.llm_temperature)
-        return [without_thinking(reply.text)[:_LONGEST_REFLECTION] for reply in replies]
+        answers = self._conversation.ask(step, prompts, self._evolution.settings.llm_temperature)
+        return [without_thinking(reply.text)[:_LONGEST_REFLECTION] for reply, _ in answers]
 
     def _generate(
         self, step: str, origin: str, prompts: list[Messages], parents: Sequence[tuple[str, ...]]
@@ -169,11 +169,17 @@ class Author:
         temperature = self._evolution.settings.llm_temperature
         if origin == "initial":
             temperature += _EXTRA_INITIAL_TEMPERATURE
+        function = self._evolution.settings.function
+        answers = self._conversation.ask(step, prompts, round(temperature, 9))
         candidates = []
-        for k, reply in enumerate(self._conversation.ask(step, prompts, round(temperature, 9))):
+        for k, (reply, take) in enumerate(answers):
             name = f"{step}_{k + 1}"
+            if take > 1:
+                name += f"_take{take}"
             source = self._known.get(name, {}).get("source")
-            source = source or extract_code(reply.text, self._evolution.settings.function)
+            if not source:
+                code = extract_code(reply.text, function)
+                source = without_quoted_parent(code, prompts[k][-1]["content"], function)
             candidates.append(Candidate(name, source, origin, parents[k], reply.note))
         return candidates
 

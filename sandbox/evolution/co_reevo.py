@@ -11,7 +11,7 @@ import numpy as np
 
 from sandbox.evolution.author import Author, Pair
 from sandbox.evolution.evaluator import Evaluator, Level
-from sandbox.evolution.state import Candidate, Evolution, Scored, Stage, select_top
+from sandbox.evolution.state import Candidate, Evolution, Scored, Stage, select_elites, select_top
 from sandbox.scores import gain
 
 
@@ -62,7 +62,7 @@ def co_reevo(
         mutants = yield from co_eval(mutated)  # line 11
         population = select_top(offspring + mutants, settings.population)  # line 13
 
-    return [elite.candidate for elite in select_top(stage.archive, settings.elites)]  # lines 15, 16
+    return select_elites(stage.archive, settings)  # lines 15 and 16
 
 
 def select_pairs(population: Sequence[Scored], count: int, rng: np.random.Generator) -> list[Pair]:

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from enum import IntEnum
 
-from sandbox.coeval import CoEval, Plan, Record
+from sandbox.coeval import CoEval, Plan
 from sandbox.evolution.racing import race
 from sandbox.evolution.state import Candidate, Confirmation, Evolution, Scored, Stage
 from sandbox.isolation.messages import Code
+from sandbox.records import Record
 from sandbox.scores import Score
 
 # What a first winner is compared with, for each kind of function that can be evolved.
@@ -54,6 +55,9 @@ class Evaluator:
             self._candidates[candidate.name] = record
         evolution, plan = self._evolution, self._plan(stage, level)
         partners = evolution.codes(*evolution.partners(stage))
+        if stage.baseline is None and evolution.settings.version > 2:
+            # This is the stage's first batch. The baseline only serves the report and the plot.
+            (stage.baseline,) = self._coeval([(BASELINES[evolution.settings.function],)], (), plan)
 
         def measure(chosen: Sequence[int], runs: int) -> list[Score]:
             additions = [evolution.codes(candidates[k]) for k in chosen]
@@ -112,4 +116,5 @@ class Evaluator:
             seed,
             settings.threshold,
             settings.temperature_factor,
+            settings.accept,
         )

@@ -12,7 +12,7 @@ from collections.abc import Generator, Iterator, Sequence
 from sandbox.evolution.author import Author
 from sandbox.evolution.co_reevo import co_reevo
 from sandbox.evolution.evaluator import Evaluator, Level
-from sandbox.evolution.state import Candidate, Evolution, Scored, Stage, select_top
+from sandbox.evolution.state import Candidate, Evolution, Scored, Stage, select_elites
 
 
 def scoe(
@@ -28,6 +28,8 @@ def scoe(
             elites = yield from co_reevo(evolution, stage, source, evaluator)  # line 3
         else:
             elites = yield from _shortlist(evolution, stage, source, evaluator)
+        if stage.has_nothing_valid and evolution.settings.version > 2:
+            elites = []  # Only the seed operator is left. Appending it would hide the failure.
         finalists = evaluator.score(stage, elites, Level.FULL)  # lines 4 to 6
         stage.finalists = sorted(finalists, key=Scored.rank)
         stage.winner = _best_that_holds_up(evolution, stage, evaluator)  # lines 7 and 8
@@ -50,7 +52,7 @@ def _shortlist(
     stage.archive = evaluator.score(stage, unused, Level.SAMPLE)
     if stage.archive:
         yield stage
-    return [elite.candidate for elite in select_top(stage.archive, evolution.settings.elites)]
+    return select_elites(stage.archive, evolution.settings)
 
 
 def _best_that_holds_up(evolution: Evolution, stage: Stage, evaluator: Evaluator) -> Scored | None:

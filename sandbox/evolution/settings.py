@@ -1,21 +1,25 @@
 """The parameters of SCOE (the paper's section V-A and appendix E), and the presets."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import Field, dataclass, field, fields, replace
 from typing import Any
+
+import numpy as np
 
 from igdoe import InputError
 from igdoe.arguments import require_amount, require_count
+from igdoe.search.acceptance import PRINTED_RULE, RULES
 from igdoe.search.limits import Limits
-from sandbox.isolation.messages import function_of
+from sandbox.isolation.messages import TARGETS, function_of
 
 # The version of the journal's format. A run keeps the rules and prompts of its version to its end.
-VERSION = 2
+VERSION = 3
 
 # SCOE itself, the three ablations of section V-D, and ReEvo, which evolves a single function.
 VARIANTS = ("scoe", "no-stages", "no-state", "no-coeval", "reevo")
 # A stage's winner joins the ensemble if it scores better than the last winner (Algorithm 2,
 # line 9), or if its gain on fresh seeds is beyond noise, or in any case.
 APPEND_RULES = ("better", "confirmed", "always")
+CHOICES = {"variant": VARIANTS, "append": APPEND_RULES, "target": TARGETS, "accept": tuple(RULES)}
 LIMITS = ("ms_per_nm", "time_limit", "max_iterations")
 
 
@@ -25,11 +29,27 @@ def _option(default: Any, kind: type, meaning: str, least: int = 1, llm: bool = 
     return field(default=default, metadata=metadata)
 
 
+def _checked(option: Field[Any], value: Any) -> Any:
+    """The setting's value, with a plain Python type even if it came as one of NumPy's."""
+    flag = "--" + option.name.replace("_", "-")
+    if option.name in CHOICES and value not in CHOICES[option.name]:
+        raise InputError(f"{flag} must be one of {', '.join(CHOICES[option.name])}; got {value!r}")
+    if option.type is bool:
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{option.name} must be True or False; got {value!r}")
+        return bool(value)
+    if not option.metadata or value is None:
+        return value
+    if option.metadata["type"] is int:
+        return require_count(flag, value, option.metadata["least"])
+    return require_amount(flag, value)
+
+
 @dataclass(frozen=True)
 class Settings:
     """Everything that decides a run's path. The defaults are the paper's."""
 
-    instances: tuple[str, ...] = ("vrf-train",)
+    instances: Any = ("vrf-train",)  # whatever `igdoe.bench` takes
     per_group: int | None = _option(None, int, "of a set, the first few of each size")
     max_operators: int = _option(6, int, "Kmax: the largest ensemble")
     sample: int = _option(10, int, "S: instances of the first level")
@@ -51,18 +71,16 @@ class Settings:
     variant: str = "scoe"
     target: str = "destroy"
     append: str = "better"
+    accept: str = PRINTED_RULE
+    distinct: bool = False  # Of candidates whose runs were identical, only one is an elite.
     race: bool = False
     repair: bool = False
     version: int = VERSION
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            if option.metadata and (value := getattr(self, option.name)) is not None:
-                flag = "--" + option.name.replace("_", "-")
-                if option.metadata["type"] is int:
-                    require_count(flag, value, option.metadata["least"])
-                else:
-                    require_amount(flag, value)
+            # A frozen dataclass can be changed only in this way.
+            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
         self.limits()  # This raises an error if the budget cannot be used.
         if self.target != "destroy" and self.variant != "reevo":
             raise InputError("a local search has no ensemble: evolve it with --variant reevo")
@@ -94,7 +112,7 @@ class Settings:
 
 
 # Short runs need a low threshold, or the search would never reach the appended operator.
-# A run that began under version 1 resumes with these, so they never change.
+# A run resumes with the presets of its own version, so those never change.
 _FIRST_PRESETS = {
     "smoke": Settings().changed(
         instances=("ta021", "ta041", "ta051"),
@@ -121,17 +139,32 @@ _FIRST_PRESETS = {
     ),
     "paper": Settings(),
 }
-PRESETS = {
+_SECOND_PRESETS = {
     "smoke": _FIRST_PRESETS["smoke"].changed(repair=True),
     "quick": _FIRST_PRESETS["quick"].changed(
         elites=12, full_runs=5, check_runs=4, append="confirmed", race=True, repair=True
     ),
     "paper": _FIRST_PRESETS["paper"],
 }
-# The options that a journal of version 1 does not know.
-SINCE_VERSION_2 = ("check_runs", "append", "race", "repair", "ensemble")
+PRESETS = {
+    "smoke": _SECOND_PRESETS["smoke"].changed(distinct=True),
+    "quick": _SECOND_PRESETS["quick"].changed(distinct=True),
+    "paper": _SECOND_PRESETS["paper"],
+}
+# The version in which each of the later settings first appeared.
+_SINCE = dict.fromkeys(["check_runs", "append", "race", "repair", "ensemble"], 2)
+_SINCE |= dict.fromkeys(["accept", "distinct"], 3)
+RELEASES = {1: "0.1.0", 2: "0.2.0"}  # that wrote journals of the earlier versions
+
+
+def is_known(setting: str, version: int) -> bool:
+    """Whether a run with a journal of this version has that setting."""
+    return _SINCE.get(setting, 1) <= version
 
 
 def preset(name: str, version: int) -> Settings:
     """The preset as it was in the release that wrote journals of this version."""
-    return _FIRST_PRESETS[name].changed(version=1) if version == 1 else PRESETS[name]
+    if name not in PRESETS:
+        raise InputError(f"preset must be one of {', '.join(PRESETS)}; got {name!r}")
+    presets = {1: _FIRST_PRESETS, 2: _SECOND_PRESETS}.get(version, PRESETS)
+    return presets[name].changed(version=version)

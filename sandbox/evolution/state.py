@@ -13,7 +13,7 @@ import numpy as np
 from igdoe import Instance
 from igdoe.study.paired import Gain
 from sandbox.evolution.settings import Settings
-from sandbox.isolation.messages import Code
+from sandbox.isolation.messages import Code, Fault
 from sandbox.scores import Score, gain
 
 
@@ -60,6 +60,27 @@ def select_top(pool: Sequence[Scored], count: int) -> list[Scored]:
     return list(distinct.values())[:count]
 
 
+def select_elites(archive: Sequence[Scored], settings: Settings) -> list[Candidate]:
+    """Line 15 of Algorithm 3: the best candidates of the archive.
+
+    Models often write one operator in several wordings. With `settings.distinct`, only the first
+    of those takes a place.
+    """
+    elites: list[Scored] = []
+    for scored in select_top(archive, len(archive)):
+        is_copy = any(_ran_identically(scored.score, elite.score) for elite in elites)
+        if not (settings.distinct and is_copy):
+            elites.append(scored)
+    return [elite.candidate for elite in elites[: settings.elites]]
+
+
+def _ran_identically(first: Score, second: Score) -> bool:
+    """Whether all their common runs ended alike. That says nothing of one that was never called."""
+    common = list(zip(first.runs, second.runs, strict=False))
+    were_called = any(ours.calls and theirs.calls for ours, theirs in common)
+    return were_called and all(ours.makespan == theirs.makespan for ours, theirs in common)
+
+
 @dataclass(frozen=True)
 class Confirmation:
     """A stage's winner, run again on fresh seeds. The paper has no such step.
@@ -91,6 +112,7 @@ class Stage:
         ensemble: the operators that were chosen before this stage.
         rng: draws the sample and the pairs of parents.
         sample: the training instances on which new candidates are scored.
+        baseline: the score of classical IG on the sample. Old journals do not have it.
         summary: the model's description of the ensemble, which the paper calls the state.
         generation: how many generations of Co-ReEvo have begun.
         archive: every candidate so far, with its score on the sample.
@@ -104,6 +126,7 @@ class Stage:
     ensemble: list[Candidate]
     rng: np.random.Generator
     sample: list[Instance] = field(default_factory=list)
+    baseline: Score | None = None
     summary: str = ""
     generation: int = 0
     archive: list[Scored] = field(default_factory=list)
@@ -117,6 +140,18 @@ class Stage:
     def evaluations(self) -> int:
         """What line 5 of Algorithm 3 counts. A repair takes the place of its original."""
         return sum(candidate.origin != "repair" for candidate, _ in self.archive)
+
+    @property
+    def faults(self) -> dict[Candidate, Fault]:
+        """The invalid candidates and repairs, whether they failed on the sample or as finalists."""
+        everyone = self.archive + self.finalists
+        return {candidate: score.fault for candidate, score in everyone if score.fault}
+
+    @property
+    def has_nothing_valid(self) -> bool:
+        """Whether there are candidates besides the seed operator, and all of them are invalid."""
+        written = [score for candidate, score in self.archive if candidate.origin != "seed"]
+        return bool(written) and not any(written)
 
 
 @dataclass
@@ -155,8 +190,10 @@ class Evolution:
             for k in range(1, 5)
         )
 
-    def wrote_nothing_valid(self) -> bool:
-        """Whether there were candidates besides the seed operator, and all were invalid."""
-        everyone = [scored for stage in self.stages for scored in stage.archive]
-        written = [score for candidate, score in everyone if candidate.origin != "seed"]
-        return bool(written) and not any(written)
+    def has_failed(self) -> bool:
+        """Whether the run ended for want of valid candidates.
+
+        A run of an earlier release goes on after such a stage, so it fails only if all are such.
+        """
+        deciding = self.stages[-1:] if self.settings.version > 2 else self.stages
+        return bool(deciding) and all(stage.has_nothing_valid for stage in deciding)

@@ -76,7 +76,7 @@ median_low mode multimode pstdev pvariance quantiles stdev variance
 CRITICAL DEBUG ERROR INFO WARNING Formatter NullHandler StreamHandler basicConfig critical debug
 error exception getLogger info log warning
 """,
-        "igdoe": "heads makespan tails",
+        "igdoe": "heads insertion makespan tails",
     }.items()
 }
 

@@ -28,6 +28,7 @@ class Dispatcher:
 
     def __init__(self, caps: Caps, workers: int, scheduler: str | None = None) -> None:
         self._pool = Pool(caps, workers) if scheduler is None else _ClusterPool(caps, scheduler)
+        self.caps = caps
         self.size = self._pool.size
         self._threads = ThreadPoolExecutor(self.size)
         self._closed = Event()

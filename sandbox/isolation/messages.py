@@ -105,6 +105,7 @@ class Task:
     initial: list[int] | None = None  # the sequence to start from; None lets the run build one
     threshold: int | None = None
     temperature_factor: float | None = None
+    accept: str | None = None  # the name of the acceptance rule
     algorithm: str = "ig-doe"
     target: str = "destroy"
     clock: str = "cpu"

@@ -129,7 +129,10 @@ def _search(task: Task, caps: Caps, state: RunState, output: Output) -> dict[str
             return reorder(who, loaded[-1].function, sequence, read_only(times), rng)
 
     options = checked_options(
-        task.algorithm, temperature_factor=task.temperature_factor, threshold=task.threshold
+        task.algorithm,
+        temperature_factor=task.temperature_factor,
+        threshold=task.threshold,
+        accept=task.accept,
     )
     if task.target != "destroy":
         options["local_search"] = users_local_search(improve)

@@ -1,15 +1,16 @@
 """Asking a model a batch of prompts: side by side, within a budget, and never twice."""
 
+import math
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
+from typing import NamedTuple
 
-from tqdm import tqdm
-
-from sandbox.coeval import Record
 from sandbox.llm.model import ChatError, Lost, Messages, Model, Prompt, Reply
-from sandbox.llm.triage import TOO_LONG
+from sandbox.llm.triage import CUT_OFF, TOO_LONG
+from sandbox.llm.waiting import waiting_for
+from sandbox.records import Record
 
 _MOST_LOST_IN_A_ROW = 5
 
@@ -44,22 +45,50 @@ class _Batch:
 
     waiting: deque[Prompt]
     abort: threading.Event = field(default_factory=threading.Event)
-    errors: list[Exception] = field(default_factory=list)
+    errors: list[BaseException] = field(default_factory=list)
     lost: dict[str, Record] = field(default_factory=dict)
 
 
-class Conversation:
-    """All that a run asks its model. `chats` keeps each prompt with its reply, by key."""
+class Answer(NamedTuple):
+    """A reply, and which take of its place in the run it is. See `Conversation._look_up`."""
 
-    def __init__(self, model: Model, chats: dict[str, Record], spending: Spending) -> None:
+    reply: Reply
+    take: int
+
+
+class Conversation:
+    """All that a run asks its model.
+
+    Args:
+        chats: keeps each prompt with its reply, by key.
+        reply_cap: the most tokens that the user allows a reply, if there is such a cap.
+        compares_prompts: is False for release 0.1.0's journals, whose prompts depended on the
+            installed NumPy. There, a saved reply counts whatever its prompt was.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        chats: dict[str, Record],
+        spending: Spending,
+        reply_cap: int | None = None,
+        compares_prompts: bool = True,
+    ) -> None:
         self._model = model
         self._chats = chats
         self._spending = spending
+        self._reply_cap = reply_cap
+        self._compares_prompts = compares_prompts
         self._lost_in_a_row: list[Messages] = []
+        self.has_retried = False  # whether a saved reply has been passed over
 
-    def ask(self, step: str, prompts: Sequence[Messages], temperature: float) -> list[Reply]:
+    def ask(self, step: str, prompts: Sequence[Messages], temperature: float) -> list[Answer]:
         """A reply to each prompt. `step` names the place in the run, and so finds saved replies."""
-        asked = [Prompt(f"{step}/{k}", messages, temperature) for k, messages in enumerate(prompts)]
+        asked, takes = [], []
+        for k, messages in enumerate(prompts):
+            key, take = self._look_up(f"{step}/{k}", messages)
+            asked.append(Prompt(key, messages, temperature))
+            takes.append(take)
         batch = _Batch(deque(prompt for prompt in asked if prompt.key not in self._chats))
         if batch.waiting:
             self._require_budget()
@@ -69,7 +98,8 @@ class Conversation:
                 prompt.key in batch.lost or prompt.key in self._chats for prompt in asked
             )
             self._settle_losses(batch.lost, gave_up=not all_done or self._keeps_losing())
-        return [Reply(**self._chats[prompt.key]["reply"]) for prompt in asked]
+        replies = [Reply(**self._chats[prompt.key]["reply"]) for prompt in asked]
+        return list(map(Answer, replies, takes))
 
     def usage(self) -> str:
         """The calls, the tokens and the cost so far, for a report."""
@@ -80,6 +110,26 @@ class Conversation:
         cost = self._spending.cost(prompt, completion)
         return text if cost is None else f"{text}, at a cost of {cost:.4f}"
 
+    def _look_up(self, place: str, messages: Messages) -> tuple[str, int]:
+        """The key for this prompt at this place in the run, and the number of its take.
+
+        A place is nearly always asked only once. But a higher cap can turn a failure into a
+        success. The run then takes another path, on which the place has another prompt. That is
+        its second take, which gets a key of its own, so that no paid reply is overwritten.
+        """
+        key, take = place, 1
+        while key in self._chats and not self._still_answers(self._chats[key], messages):
+            self.has_retried = True
+            take += 1
+            key = f"{place}/take{take}"
+        return key, take
+
+    def _still_answers(self, record: Record, messages: Messages) -> bool:
+        if self._compares_prompts and record["messages"] != messages:
+            return False
+        cut_off_at = record.get("cut_off_at")
+        return cut_off_at is None or (self._reply_cap or math.inf) <= cut_off_at
+
     def _answer_side_by_side(self, step: str, batch: _Batch) -> None:
         def work() -> None:
             while not batch.abort.is_set():
@@ -89,22 +139,17 @@ class Conversation:
                     return
                 try:
                     self._answer(prompt, batch)
-                    bar.update()
-                except Exception as error:
+                    count_reply()
+                except BaseException as error:  # The calling thread raises it again, below.
                     if not batch.abort.is_set():  # Later errors only come from the abort.
                         batch.errors.append(error)
                     batch.abort.set()
 
         count = len(batch.waiting)
         at_once = min(count, self._model.begin_batch(count))
-        # These are daemon threads, so that Ctrl-C does not wait for a slow reply.
-        threads = [threading.Thread(target=work, daemon=True) for _ in range(at_once)]
-        with tqdm(desc=step, total=count, unit="call", leave=False, disable=None) as bar:
+        with waiting_for(step, count) as count_reply:
             try:
-                for thread in threads:
-                    thread.start()
-                for thread in threads:
-                    thread.join()
+                _run_in_threads(work, at_once)
             finally:
                 batch.abort.set()
         if batch.errors:
@@ -115,6 +160,8 @@ class Conversation:
         reply = self._model.complete(prompt, batch.abort)
         record: Record = {"messages": prompt.messages, "temperature": prompt.temperature}
         record["reply"] = asdict(reply)
+        if reply.note == CUT_OFF and self._reply_cap:
+            record["cut_off_at"] = self._reply_cap
         if isinstance(reply, Lost):
             batch.lost[prompt.key] = record
             self._lost_in_a_row.append(prompt.messages)
@@ -162,3 +209,16 @@ class Conversation:
             raise CapReachedError(f"the cap of {caps.max_tokens} tokens was reached")
         if caps.max_cost is not None and (caps.cost(*tokens) or 0) >= caps.max_cost:
             raise CapReachedError(f"the cost cap of {caps.max_cost:g} was reached")
+
+
+def _run_in_threads(work: Callable[[], None], count: int) -> None:
+    """Call `work` so many times at once. A user's function may work only in the calling thread."""
+    if count == 1:
+        work()
+        return
+    # These are daemon threads, so that Ctrl-C does not wait for a slow reply.
+    threads = [threading.Thread(target=work, daemon=True) for _ in range(count)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()

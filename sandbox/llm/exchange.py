@@ -11,7 +11,7 @@ from pathlib import Path
 
 from igdoe import InputError
 from igdoe.files import decode, read_bytes, write_atomically
-from sandbox.llm.model import MAX_REPLY_BYTES, Prompt, Reply
+from sandbox.llm.model import MAX_REPLY_BYTES, Prompt, Reply, estimated_reply
 
 _POLL_SECONDS = 0.25
 _QUIET_POLLS = 4  # a reply that has not changed for so long is taken to be whole
@@ -43,18 +43,17 @@ class Exchange:
         name = re.sub(r"[^A-Za-z0-9]+", "_", prompt.key)[:80] + f"_{digest}"
         prompt_file = self._folder / f"{name}.prompt.txt"
         reply_file = self._folder / f"{name}.reply.txt"
-        text = "\n\n".join(message["content"] for message in prompt.messages) + "\n"
         self._answered.mkdir(parents=True, exist_ok=True)
         if (self._answered / reply_file.name).exists():
             # An earlier attempt crashed after it moved the files, but before it saved the reply.
             answer = _read(self._answered / reply_file.name)
         else:
-            write_atomically(prompt_file, text.encode(errors="replace"))
+            write_atomically(prompt_file, prompt.text.encode(errors="replace"))
             answer = _wait_for(reply_file, abort)
             for path in (prompt_file, reply_file):
                 with suppress(FileNotFoundError):  # Whoever answered may have tidied up.
                     path.replace(self._answered / path.name)
-        return Reply(answer, len(text) // 4, len(answer) // 4, estimated=True)
+        return estimated_reply(prompt, answer)
 
 
 def _wait_for(path: Path, abort: threading.Event) -> str:

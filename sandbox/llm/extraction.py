@@ -58,6 +58,25 @@ def extract_code(reply: str, function: str = "destroy") -> str:
     return "\n\n".join([*future, *parts]) + "\n"
 
 
+def without_quoted_parent(code: str, prompt: str, function: str = "destroy") -> str:
+    """The code, changed so that its new function is the one that is scored.
+
+    A model may repeat its parent `destroy`, and then write `destroy_v2`. The sandbox would load
+    `destroy`. So the parent gets another name, under which the new function can still call it.
+    """
+    tree = _parse(code) or ast.Module([], [])
+    defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    versions = [name for name in defined if re.fullmatch(rf"{function}_v\d+", name)]
+    plain = defined.get(function)
+    if plain is None or not versions or _names(plain, ast.Load) & set(versions):
+        return code
+    is_earlier = plain.lineno < max(defined[name].lineno for name in versions)
+    is_quoted = (ast.get_source_segment(code, plain) or "") in prompt
+    if not (is_earlier or is_quoted):
+        return code
+    return re.sub(rf"(?<![\w.]){function}\b(?=\s*\()", f"earlier_{function}", code)
+
+
 def _still_needed(block: str, later: str) -> str:
     """The part of an earlier block that the `later` code needs.
 

@@ -22,6 +22,11 @@ class Prompt(NamedTuple):
     messages: Messages
     temperature: float
 
+    @property
+    def text(self) -> str:
+        """The whole prompt as one text, for a model that takes no separate messages."""
+        return "\n\n".join(message["content"] for message in self.messages) + "\n"
+
 
 @dataclass(frozen=True)
 class Reply:
@@ -32,6 +37,11 @@ class Reply:
     completion_tokens: int  # This includes the model's thinking.
     estimated: bool = False  # True if nothing counted the tokens, so that they are our guess.
     note: str = ""  # Why the text is empty or cut off, if it is.
+
+
+def estimated_reply(prompt: Prompt, text: str) -> Reply:
+    """A reply whose tokens nothing has counted. A token has about four characters."""
+    return Reply(text, len(prompt.text) // 4, len(text) // 4, estimated=True)
 
 
 class Lost(Reply):

@@ -3,6 +3,7 @@
 Each is a text file in `prompts/`, in which `$name` marks a field. A user's folder can replace any.
 """
 
+import os
 import textwrap
 from pathlib import Path
 from string import Template
@@ -15,10 +16,11 @@ from sandbox.llm.model import Messages
 FOLDER = Path(__file__).with_name("prompts")
 
 
-def read_overrides(folder: Path | None) -> dict[str, str]:
+def read_overrides(given: str | os.PathLike[str] | None) -> dict[str, str]:
     """The texts in a user's folder, by name. An unknown name or field is an error."""
-    if folder is None:
+    if given is None:
         return {}
+    folder = Path(given)
     shipped, found = _read_folder(FOLDER), _read_folder(folder)
     if not found:
         raise InputError(f"{folder} holds no .txt file")
@@ -65,7 +67,7 @@ def allowed_in_brief() -> str:
     modules = " ".join(name for name in allowed.MODULES if "." not in name and name != "igdoe")
     return (
         f"NumPy's array functions, methods and random distributions, and the computing parts of: "
-        f"{modules.removeprefix('numpy ')}. Of igdoe: heads, tails and makespan. "
+        f"{modules.removeprefix('numpy ')}. Of igdoe: heads, tails, insertion and makespan. "
         "No other module (no SciPy, Numba or time), no files, and no double underscores but for "
         "common special methods."
     )
@@ -76,12 +78,19 @@ class Prompts:
 
     `form` is what the model writes: "destroy", "ensemble" or "local_search". A file whose
     name ends in the form, such as seed_ensemble.txt, takes the place of the plain one.
-    A run whose journal has `version` 1 keeps the texts that it began with, from `v1/`.
+    A run whose journal has an earlier `version` keeps the texts that it began with. The folders
+    `v1/` and `v2/` hold those that the next version changed.
     """
 
-    def __init__(self, overrides: dict[str, str], form: str, version: int) -> None:
-        earlier = _read_folder(FOLDER / "v1") if version == 1 else {}
-        self._texts, self._form = _read_folder(FOLDER) | earlier | overrides, form
+    def __init__(self, overrides: dict[str, str], form: str, version: int, accept: str) -> None:
+        self._texts = _read_folder(FOLDER)
+        for earlier in sorted(FOLDER.glob("v[0-9]"), reverse=True):
+            if version <= int(earlier.name[1:]):
+                self._texts |= _read_folder(earlier)
+        self._texts |= overrides
+        self._form = form
+        rule = "acceptance_against_start" if accept == "against-start" else "acceptance"
+        self._description = self.text("description", acceptance=self.text(rule))
 
     def text(self, name: str, **fields: str) -> str:
         """The text of that name, with its fields filled in."""
@@ -90,14 +99,15 @@ class Prompts:
 
     def to_generator(self, name: str, setting: str, **fields: str) -> Messages:
         """A prompt that asks for code. It starts with the whole task."""
-        parts = {part: self.text(part) for part in ("description", "signature", "knowledge")}
+        parts = {part: self.text(part) for part in ("signature", "knowledge")}
+        parts["description"] = self._description
         allowed = self._texts.get("allowed") or allowed_in_brief()
         task = self.text("task", allowed=allowed, setting=setting, **parts)
         return self._messages("system_generator", self.text(name, task=task, **fields))
 
     def to_reflector(self, name: str, **fields: str) -> Messages:
         """A prompt that asks for advice in words."""
-        user = self.text(name, description=self.text("description"), **fields)
+        user = self.text(name, description=self._description, **fields)
         return self._messages("system_reflector", user)
 
     def _messages(self, system: str, user: str) -> Messages:

@@ -38,6 +38,7 @@ class Was:
 
 
 TOO_LONG = "the prompt is too long for the model"
+CUT_OFF = "the reply was cut off at the token limit"
 FLAGGED = "the server's content filter refused the prompt"
 _BAD = (200, 400, 413, 422)  # some servers send their errors with status 200
 _CONTEXT = (
@@ -80,7 +81,7 @@ RULES = (
 # By a completion's finish_reason: the server's own failures, and notes on the model's answer.
 FAILED_FINISHES = ("error", "insufficient_system_resource", "abort", "network_error")
 FINISH_NOTES = {
-    "length": "the reply was cut off at the token limit",
+    "length": CUT_OFF,
     "content_filter": "the server's content filter cut the reply off",
 }
 

@@ -46,6 +46,21 @@ def _replace_own(path: Path, content: bytes, mark: str) -> None:
     write_atomically(path, content)
 
 
+def remove_former_members(evolution: Evolution, folder: Path) -> None:
+    """Take out of `ensemble/` the candidates that are no longer in the ensemble.
+
+    This is needed only after a higher cap has changed the run's path. They stay in `candidates/`.
+    """
+    members = dict(enumerate(code.name for code in evolution.codes(*evolution.ensemble)))
+    for path in (folder / "ensemble").glob("o[0-9]*_*.py"):
+        place, _, name = path.stem[1:].partition("_")
+        is_member = place.isdecimal() and members.get(int(place)) == name
+        # In the variant without stages, the file of the candidate has no number at its end.
+        originals = [folder / "candidates" / f"{each}.py" for each in (name, name[:-2])]
+        if not is_member and any(original.exists() for original in originals):
+            path.unlink()
+
+
 def _write_ensemble(evolution: Evolution, folder: Path) -> None:
     """The files are numbered, so that their names sort in the ensemble's order."""
     digits = len(str(max(evolution.settings.largest_ensemble, 4) - 1))
@@ -82,6 +97,8 @@ def _scores(stage: Stage) -> Iterator[tuple[str, str, Score]]:
     """The level, the candidate's name and the score, for each score of the stage."""
     for level, scored in (("sample", stage.archive), ("full", stage.finalists)):
         yield from ((level, candidate.name, score) for candidate, score in scored)
+    if stage.baseline:
+        yield "sample", f"({stage.baseline.name})", stage.baseline
     if stage.winner and stage.confirmation:
         yield "check", stage.winner.candidate.name, stage.confirmation.with_winner
         if stage.ensemble:

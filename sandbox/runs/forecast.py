@@ -6,7 +6,7 @@ from statistics import fmean
 import numpy as np
 
 import igdoe
-from igdoe.reading.instance_sets import sizes_of
+from igdoe.reading.instance_sets import as_instances, sizes_of
 from igdoe.search.limits import Limits, cpu_hours
 from sandbox.evolution.racing import most_entries
 from sandbox.evolution.settings import Settings
@@ -23,7 +23,7 @@ def forecast(settings: Settings, given: int, files: int | None = None) -> str:
         if settings.repair:
             repairs = " Each invalid candidate adds a call."
 
-    sizes = sizes_of(list(settings.instances), settings.per_group)
+    sizes = _sizes(settings)
     runs = _runs_per_stage(settings, batches, len(sizes))
     total = runs * stages
     if given:  # That ensemble needs a score of its own, and the baseline needs separate runs.
@@ -36,6 +36,15 @@ def forecast(settings: Settings, given: int, files: int | None = None) -> str:
         f"At most {stages} stages: {calls * stages + summaries} chat calls, "
         f"{total} runs, {cpu_hours(total * per_run)}.{repairs}"
     )
+
+
+def _sizes(settings: Settings) -> list[tuple[int, ...]]:
+    """The sizes of the training instances. Those given by name need not be downloaded yet."""
+    given = settings.instances
+    names = [given] if isinstance(given, str) else given
+    if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
+        return sizes_of(list(names), settings.per_group)
+    return [instance.times.shape for instance in as_instances(given, settings.per_group)]
 
 
 def _batches_and_calls(settings: Settings) -> tuple[list[int], int]:
@@ -59,6 +68,8 @@ def _runs_per_stage(settings: Settings, batches: list[int], instances: int) -> i
         return most_entries(candidates, rounds) if settings.race else candidates * rounds
 
     on_sample = sum(runs_per_instance(size, settings.sample_runs) for size in batches)
+    if settings.version > 2:  # The baseline runs on each stage's sample.
+        on_sample += settings.sample_runs
     on_all = runs_per_instance(min(settings.elites, sum(batches)), settings.full_runs)
     if settings.version > 1:  # The ensemble is confirmed with the winner and without it.
         on_all += 2 * settings.check_runs

@@ -17,8 +17,8 @@ from typing import IO
 
 from igdoe import InputError
 from igdoe.files import exclusive_log
-from sandbox.coeval import Record
-from sandbox.evolution.settings import VERSION
+from sandbox.evolution.settings import RELEASES, VERSION
+from sandbox.records import Record
 
 FILE_NAME = "journal.jsonl"
 _FIRST_BYTES = b'{"format": "scoe-journal"'
@@ -119,8 +119,8 @@ def version_of(folder: Path) -> int:
         (folder / FILE_NAME).open("rb") as file,
     ):
         header = file.readline()
-        if header.endswith(b"\n") and json.loads(header)["version"] == 1:
-            return 1
+        if header.endswith(b"\n") and (version := json.loads(header)["version"]) in RELEASES:
+            return int(version)
     return VERSION
 
 

@@ -1,42 +1,18 @@
-"""What a run says to people: a line of progress after each batch, and the report at its end."""
-
-import re
-from collections import Counter
+"""The report of a run: its stages, its finalists and its faults, for people to read."""
 
 from igdoe.display.tables import Cell, Table, as_text
-from igdoe.display.text import printable
 from sandbox.coeval import reference_name
-from sandbox.evolution.state import Evolution, Stage, select_top
+from sandbox.evolution.state import Evolution, Stage
+from sandbox.llm.triage import CUT_OFF
 from sandbox.runs.journal import Journal
-from sandbox.scores import Score, gain, with_error
+from sandbox.runs.progress import Tally, reasons, tally
+from sandbox.scores import Score, gain
 
 _RULES = {
     "better": "if its ARPD is below the last winner's",
     "confirmed": "if the interval of its gain on fresh seeds lies above zero",
     "always": "whatever it gains",
 }
-
-
-def progress(evolution: Evolution, stage: Stage) -> str:
-    """One line on where the stage stands."""
-    if stage.appended is not None:
-        line = f"stage {stage.number}: no valid candidate"
-        if stage.winner:
-            verdict = "appended" if stage.appended else "did not append"
-            line = f"stage {stage.number}: {verdict} {stage.winner.candidate.name}, ARPD "
-            line += with_error(stage.winner.score)
-        if stage.confirmation and stage.confirmation.gain:
-            line += f"; it gains {stage.confirmation.gain} on fresh seeds"
-        return printable(line)
-    valid = sum(score.valid for _, score in stage.archive)
-    if stage.archive[0].candidate.origin == "file":
-        line = f"stage {stage.number}: {len(stage.archive)} candidates, {valid} valid"
-    else:
-        line = f"stage {stage.number}, generation {stage.generation}: {stage.evaluations} of "
-        line += f"{evolution.settings.evaluations} candidates, {valid} valid"
-    for best, score in select_top(stage.archive, 1):
-        line += f"; the best is {best.name}, ARPD {with_error(score)}"
-    return printable(line)
 
 
 def cpu_time(journal: Journal) -> str:
@@ -65,6 +41,12 @@ def report(evolution: Evolution, status: str, cost: str, form: str) -> str:
     return "\n\n".join(paragraphs) + "\n"
 
 
+def summary_tables(evolution: Evolution) -> list[Table]:
+    """The tables that a notebook shows: the stages, the gains and the faults."""
+    tables = [make(evolution) for make in (_stages, _confirmations, _invalid)]
+    return [table for table in tables if table.rows]
+
+
 def _figures(score: Score) -> list[Cell]:
     return [score.arpd, score.standard_error]
 
@@ -79,10 +61,9 @@ def _stages(evolution: Evolution) -> Table:
                 *_figures(stage.winner.score),
                 stage.winner.score.calls,
             ]
-        valid = sum(score.valid for _, score in stage.archive)
         appended = {None: "unfinished", True: "yes", False: "no"}[stage.appended]
-        rows.append([stage.number, stage.evaluations, valid, *best, appended])
-    header = ["stage", "candidates", "valid", "best", "ARPD", "s.e.", "its calls", "appended"]
+        rows.append([stage.number, *tally(stage), *best, appended])
+    header = ["stage", *Tally._fields, "best", "ARPD", "s.e.", "its calls", "appended"]
     return Table("Stages", header, rows, 3)
 
 
@@ -134,32 +115,38 @@ def _lineage(evolution: Evolution) -> Table:
 
 
 def _invalid(evolution: Evolution) -> Table:
-    reasons: Counter[tuple[str, str]] = Counter()
-    for stage in evolution.stages:
-        for candidate, score in stage.archive + stage.finalists:
-            if score.fault:
-                reasons[score.fault.kind, candidate.note[:150] or _gist(score.fault.message)] += 1
-    rows: list[list[Cell]] = [[count, *reason] for reason, count in reasons.most_common(10)]
+    counts = reasons(evolution.stages)
+    rows: list[list[Cell]] = [[count, *reason] for reason, count in counts.most_common(10)]
     header = ["count", "kind", "commonest reasons"]
-    return Table(f"Invalid candidates: {reasons.total()}", header, rows)
-
-
-def _gist(message: str) -> str:
-    """The message without the operator's name and line, so that equal faults count together."""
-    return re.sub(r"^operator '[^']*' |^\S+: |(?: on )?line \d+(?:: )?", " ", message).strip()[:150]
+    return Table(f"Invalid candidates: {counts.total()}", header, rows)
 
 
 def _warnings(evolution: Evolution) -> list[str]:
     warnings = []
-    if evolution.wrote_nothing_valid():
-        warnings.append(
-            "No candidate was valid, other than a seed operator. See the reasons above."
-        )
+    if evolution.has_failed():
+        warnings.append(f"No candidate was valid, other than a seed operator. {advice(evolution)}")
     if any(map(_was_never_reached, evolution.stages)):
         warnings.append(
             "The search never reached the appended operator: lower --threshold or raise the budget."
         )
     return warnings
+
+
+def advice(evolution: Evolution) -> str:
+    """What to do after a stage with no valid candidate. It goes by the commonest fault."""
+    stage = evolution.stages[-1]
+    (kind, reason), _ = reasons([stage]).most_common(1)[0]
+    caps = {"timeout": "--call-timeout or --run-timeout", "memory": "--memory-mb"}
+    if reason == CUT_OFF:
+        return "Most replies were cut off. Raise --max-reply-tokens, or the server's context."
+    if kind in caps:
+        return f"Most reached a cap. With a higher {caps[kind]}, those are run again."
+    if stage.archive[0].candidate.origin == "file":
+        return "`scoe check FILE` shows what is wrong with a candidate."
+    return (
+        "The folder `candidates` has what the model wrote. Small models rarely write valid "
+        "operators, so try a more capable one, with another --out."
+    )
 
 
 def _was_never_reached(stage: Stage) -> bool:

@@ -7,61 +7,36 @@ Control runs one way. This module takes one step after another from `scoe`, whic
 import hashlib
 import re
 import sys
+import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from tqdm import tqdm
+
 from igdoe import InputError
-from igdoe.reading.instance_sets import load_many
+from igdoe.reading.instance_sets import as_instances
 from sandbox.box import Sandbox
 from sandbox.coeval import CoEval
 from sandbox.evolution.author import Author
 from sandbox.evolution.evaluator import Evaluator
 from sandbox.evolution.scoe import scoe
-from sandbox.evolution.settings import SINCE_VERSION_2, Settings
-from sandbox.evolution.state import Candidate, Evolution
+from sandbox.evolution.settings import Settings, is_known
+from sandbox.evolution.state import Candidate, Evolution, Stage
 from sandbox.isolation.messages import Code
-from sandbox.llm.conversation import CapReachedError, Conversation, Spending
-from sandbox.llm.model import Model
+from sandbox.llm.conversation import CapReachedError, Conversation
 from sandbox.llm.templates import Prompts
-from sandbox.runs.folder import write_folder
+from sandbox.runs.folder import remove_former_members, write_folder
 from sandbox.runs.journal import Journal, open_journal
-from sandbox.runs.report import cpu_time, progress, report
+from sandbox.runs.models import ModelSetup
+from sandbox.runs.progress import progress
+from sandbox.runs.report import advice, cpu_time, report, summary_tables
+from sandbox.runs.result import RunResult, stage_result
 
 _GOING_ON = "The run has not ended. If it is not running, the same command resumes it."
 # What an earlier run has put before an operator's name, as in o2_given0_name.py.
 _NUMBERING = re.compile(r"^o\d+_(given\d+_)?")
-
-
-@dataclass(frozen=True)
-class ModelSetup:
-    """A model, and how the run asks it.
-
-    Attributes:
-        name, extra: the model's name and further request fields. The journal is tied to both.
-        label: what the report calls the model.
-        prompts: the user's replacements for our prompts, by name.
-    """
-
-    model: Model
-    name: str
-    label: str
-    extra: Mapping[str, object]
-    prompts: dict[str, str]
-    spending: Spending
-
-
-def require_room(settings: Settings, given: Sequence[Code]) -> None:
-    """Raise an error if a run with these settings cannot add to the `given` ensemble."""
-    if given and settings.variant in ("no-stages", "reevo"):
-        raise InputError(f"--variant {settings.variant} has no ensemble to start from")
-    if len(given) >= settings.largest_ensemble:
-        raise InputError(
-            f"--max-operators counts the {len(given)} of --ensemble too; "
-            f"give {len(given) + 1} or more"
-        )
 
 
 class Run:
@@ -76,26 +51,31 @@ class Run:
             Candidate(f"given{k}_{_NUMBERING.sub('', code.name)}", code.source, "given")
             for k, code in enumerate(given)
         ]
-        training = load_many(list(settings.instances), settings.per_group)
+        training = as_instances(settings.instances, settings.per_group)
+        if not training:
+            raise InputError("the training set is empty")
         self.evolution = Evolution(settings, training, members)
         self._folder = folder
         self._dispatcher = sandbox._dispatcher
+        self._started = time.monotonic()
         self._model_label = ""
         self._conversation: Conversation | None = None
 
-    def evolve(self, setup: ModelSetup) -> str:
-        """Let a model write the candidates. Return the report as text."""
+    def evolve(self, setup: ModelSetup) -> RunResult:
+        """Let a model write the candidates."""
         settings = self.evolution.settings
         form = "ensemble" if settings.variant == "no-stages" else settings.function
-        prompts = Prompts(setup.prompts, form, settings.version)
+        prompts = Prompts(setup.prompts, form, settings.version, settings.accept)
         with self._open(model=setup.name, extra=setup.extra, prompts=setup.prompts) as journal:
             self._model_label = setup.label
-            self._conversation = Conversation(setup.model, journal.chats, setup.spending)
+            self._conversation = Conversation(
+                setup.model, journal.chats, setup.spending, setup.reply_cap, settings.version > 1
+            )
             author = Author(self.evolution, self._conversation, prompts, journal.candidates)
             return self._play(journal, author)
 
-    def select(self, codes: Sequence[Code]) -> str:
-        """Choose among the given candidates. Return the report as text."""
+    def select(self, codes: Sequence[Code]) -> RunResult:
+        """Choose among the given candidates."""
         name, count = Counter(code.name for code in codes).most_common(1)[0]
         if count > 1:
             raise InputError(f"{count} candidates are named {name}; rename all but one")
@@ -108,27 +88,31 @@ class Run:
     def _open(self, **about_source: object) -> AbstractContextManager[Journal]:
         """Open the journal. Its header holds everything that a resumed run must share with it."""
         settings = self.evolution.settings
-        header = asdict(settings) | about_source
+        header = vars(settings) | about_source
         header["ensemble"] = [_digest(member.source) for member in self.evolution.ensemble]
         header["instances"] = [instance.digest for instance in self.evolution.training]
         del header["version"]
-        if settings.version == 1:
-            header = {name: header[name] for name in header if name not in SINCE_VERSION_2}
+        header = {name: header[name] for name in header if is_known(name, settings.version)}
         return open_journal(self._folder, header, settings.version)
 
-    def _play(self, journal: Journal, source: Author | Sequence[Candidate]) -> str:
+    def _play(self, journal: Journal, source: Author | Sequence[Candidate]) -> RunResult:
         evolution = self.evolution
         coeval = CoEval(self._dispatcher, journal.runs, evolution.settings.function, progress=True)
         evaluator = Evaluator(evolution, coeval, journal.candidates, journal.scores)
+
+        def save(status: str) -> None:
+            if coeval.has_retried or (self._conversation and self._conversation.has_retried):
+                remove_former_members(evolution, self._folder)
+            write_folder(evolution, self._folder, self._report(journal, status, "markdown"))
+
         ending = "it was interrupted; the same command resumes it"
         # While a resumed run replays the journal, the folder is ahead of it and must stay as it is.
         has_caught_up = False
         try:
             for stage in scoe(evolution, evaluator, source):
                 if journal.appended:
-                    cost = f"Runs: {cpu_time(journal)}. Model: {self._model_usage()}"
-                    print(f"{progress(evolution, stage)}. {cost}", file=sys.stderr)
-                    self._write_folder(journal, _GOING_ON)
+                    self._show(journal, stage)
+                    save(_GOING_ON)
             ending, has_caught_up = _why_it_ended(evolution), True
         except CapReachedError as error:
             ending, has_caught_up = f"{error}; the same command with a higher cap resumes it", True
@@ -138,14 +122,30 @@ class Run:
         finally:
             status = f"The run ended because {ending}."
             if has_caught_up or journal.appended:
-                self._write_folder(journal, status)
+                save(status)
+        return self._result(journal, status)
+
+    def _show(self, journal: Journal, stage: Stage) -> None:
+        wall_time = tqdm.format_interval(time.monotonic() - self._started)
+        cost = f"Runs: {cpu_time(journal)}. Model: {self._model_usage()}"
+        print(f"[{wall_time}] {progress(self.evolution, stage)}. {cost}", file=sys.stderr)
+
+    def _result(self, journal: Journal, status: str) -> RunResult:
+        evolution = self.evolution
         last_line = "No stage has been completed."
         if evolution.ensemble:
             last_line = f"The ensemble is in {self._folder / 'ensemble'}."
-        return f"{self._report(journal, status, 'text')}\n{last_line}"
-
-    def _write_folder(self, journal: Journal, status: str) -> None:
-        write_folder(self.evolution, self._folder, self._report(journal, status, "markdown"))
+        text = f"{self._report(journal, status, 'text')}\n{last_line}"
+        # A run that has stopped at a cap may still get valid candidates.
+        failed = evolution.has_failed() and evolution.stages[-1].appended is not None
+        if failed:
+            who = "the model wrote" if self._conversation else "there was"
+            status += f" {advice(evolution)}"
+            print(f"The run failed: {who} no valid candidate. {advice(evolution)}", file=sys.stderr)
+        ensemble = list(evolution.codes(*evolution.ensemble))
+        stages = list(map(stage_result, evolution.stages))
+        tables = summary_tables(evolution)
+        return RunResult(ensemble, stages, failed, status, text, self._folder, tables)
 
     def _report(self, journal: Journal, status: str, form: str) -> str:
         cost = f"Model: {self._model_usage()}. Runs: {cpu_time(journal)}."

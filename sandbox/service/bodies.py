@@ -19,7 +19,7 @@ MAX_RUNS = 5000  # of one evaluation
 MAX_SECONDS, MAX_ITERATIONS = 600, 100_000  # of one run
 # The optional fields of an evaluation that `limits_or` takes, and those that `Plan` takes.
 _BUDGET = ("ms_per_nm", "time_limit", "max_iterations")
-_OPTIONS = ("seed", "threshold", "temperature_factor")
+_OPTIONS = ("seed", "threshold", "temperature_factor", "accept")
 
 
 def read_code(item: object, default_name: str = "operator") -> Code:

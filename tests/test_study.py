@@ -81,7 +81,7 @@ def test_a_killed_bench_leaves_no_process_and_no_lock(igdoe_cli, tmp_path):
 
 
 def test_the_papers_means_give_its_rank_sums():
-    with (ROOT / "examples/experiments/paper_table2.csv").open() as file:
+    with (ROOT / "tests/paper_table2.csv").open() as file:
         groups = list(csv.DictReader(line for line in file if line[0] != "#"))
     rows = [
         row(method, group["group"], 1, 100 + float(group[method]), jobs=index)

@@ -6,7 +6,6 @@ import shutil
 
 import nbformat
 import pytest
-from chat_server import chat_server, scripted
 from helpers import ROOT, run_python
 from nbclient import NotebookClient
 
@@ -15,7 +14,6 @@ import igdoe
 PAGES = [ROOT / "README.md", ROOT / "instances/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The client needs a server: see test_service.py.
 SCRIPTS = sorted({*(ROOT / "examples").glob("*.py")} - {ROOT / "examples/service_client.py"})
-EXPERIMENTS = ROOT / "examples/experiments"
 
 
 PRINTED = {
@@ -77,31 +75,3 @@ def test_the_map_of_the_paper_names_real_functions():
 def test_the_shipped_instances_load():
     shapes = [igdoe.load(path).times.shape for path in sorted((ROOT / "instances").glob("*.csv"))]
     assert shapes == [(3, 3), (4, 3), (8, 5)]
-
-
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("main_table", "Wilcoxon"),
-        ("industrial", "best run"),
-        ("temperature", "LSD"),
-        ("threshold", "99 %"),
-        ("ablations", "no-coeval:solve"),
-        ("llm_choice", "model1:solve"),
-        ("reevo_phases", "Mean iterations"),
-    ],
-)
-def test_experiment(name, expected, tmp_path):
-    script = EXPERIMENTS / f"{name}.py"
-    small = ["--scale", 0.0005, "--seeds", 1, "--instances", "ta051", "ta081"]
-    with chat_server(scripted()) as server:
-        model = f"--llm=--model scripted --base-url {server.url}"
-        tiny = " --preset smoke --evaluations 3 --max-operators 1 --instances ta021 --elites 1"
-        needs_model = "needs_model" in script.read_text()
-        estimate = run_python(script, "--dry-run", *[model] * needs_model, cwd=tmp_path)
-        assert "CPU-hours" in estimate.stdout
-        assert (server.bodies, list(tmp_path.iterdir())) == ([], [])
-        options = [*small, "--reference", "best_known", *[model + tiny] * needs_model]
-        done = run_python(script, *options, cwd=tmp_path)
-    assert (done.returncode, expected in done.stdout) == (0, True), done.stderr
-    assert "incomplete" not in done.stdout

@@ -99,7 +99,10 @@ def test_a_run_of_version_2_goes_on_with_its_prompts(scoe_cli, tmp_path, share, 
     left = [chat for chat in journal(V2 / "race", "chat") if chat["key"] not in paid]
     replies = iter(left)
     with chat_server(lambda *_: next(replies)["reply"]["text"]) as server:
-        assert scoe_cli(*RACE.split(), "--out", tmp_path, "--base-url", server.url)[0] == 0
+        command = [*RACE.split(), "--out", tmp_path, "--base-url", server.url]
+        assert scoe_cli(*command, "--accept", "metropolis")[0] == 0
+        error = scoe_cli(*command, "--accept", "against-start")[2]
+        assert "release 0.2.0 and keeps its rules, without --accept" in error
     assert [body["messages"] for body in server.bodies] == [chat["messages"] for chat in left]
     for kind in ("chat", "candidate", "score"):
         assert journal(tmp_path, kind) == journal(V2 / "race", kind)
@@ -108,9 +111,9 @@ def test_a_run_of_version_2_goes_on_with_its_prompts(scoe_cli, tmp_path, share, 
 
 
 def test_a_run_of_a_later_version_is_refused(scoe_cli, tmp_path):
-    (tmp_path / "journal.jsonl").write_text('{"format": "", "version": 3, "settings": {}}\n')
+    (tmp_path / "journal.jsonl").write_text('{"format": "", "version": 4, "settings": {}}\n')
     status, _, err = scoe_cli(*QUICK.split(), "--out", tmp_path, "--exchange", tmp_path / "x")
-    assert (status, "format version 3; this scoe reads 1 to 2" in err) == (2, True)
+    assert (status, "format version 4; this scoe reads 1 to 3" in err) == (2, True)
 
 
 @pytest.mark.parametrize("release", [V1, V2], ids=["0.1.0", "0.2.0"])

@@ -107,7 +107,7 @@ def test_a_reading_option_is_never_ignored(options):
 def test_help_has_examples_and_a_line_per_algorithm(igdoe_cli, scoe_cli):
     text = igdoe_cli("solve", "--help")[1]
     assert all(re.search(rf"^  {name} +\w+", text, re.M) for name in ALGORITHMS)
-    for command in ("solve", "check", "bench", "report", "fetch"):
+    for command in ("solve", "check", "bench", "report", "replicate", "fetch"):
         assert f"\n  igdoe {command} " in igdoe_cli(command, "--help")[1]
     for command in ("solve", "check", "evaluate", "evolve", "select", "serve"):
         assert f"\n  scoe {command} " in scoe_cli(command, "--help")[1]

@@ -14,7 +14,7 @@ from helpers import random_times
 import igdoe
 from sandbox import Fault, Score, reference
 from sandbox.evolution.author import Author
-from sandbox.evolution.evaluator import Evaluator
+from sandbox.evolution.evaluator import BASELINES, Evaluator
 from sandbox.evolution.scoe import scoe
 from sandbox.evolution.settings import PRESETS
 from sandbox.evolution.state import Evolution
@@ -34,7 +34,7 @@ class Script:
 
     def __init__(self, seed, codes=10**6, values=10**6, invalid=0.2):
         self.seed, self.codes, self.values, self.invalid = seed, codes, values, invalid
-        self.calls, self.shown, self.scored = Counter(), [], []
+        self.calls, self.shown, self.advised, self.scored = Counter(), [], [], []
 
     def draw(self, *things):
         return np.random.default_rng(zlib.crc32(repr((self.seed, things)).encode())).random()
@@ -44,8 +44,9 @@ class Script:
         self.calls[kind] += 1
         if kind != "summary":  # The real code asks for each operator's summary only once.
             self.shown.append((kind, re.findall(r"```python\n(.*?)```", prompt, re.S)))
+            self.advised.append(sorted(set(re.findall(r"advice-\w+-\d+", prompt))))
         if kind in ("summary", "short", "long"):
-            return "Some advice."
+            return f"advice-{kind}-{self.calls[kind] if kind != 'summary' else 0}."
         number = int(self.codes * self.draw(kind, self.calls[kind]))
         return f"```python\ndef destroy(sequence, times, rng):\n    return {number}\n```"
 
@@ -65,10 +66,10 @@ class Script:
     def coeval(self, additions, ensemble, plan):
         scores = []
         for addition in additions:
-            value = (
-                0.0  # The reference does not confirm its winners, so that level is not scripted.
-            )
-            if plan.runs != PRESETS["paper"].check_runs:
+            # The reference has no baseline and confirms no winner, so neither is scripted.
+            value = 0.0
+            is_baseline = addition == (BASELINES["destroy"],)
+            if plan.runs != PRESETS["paper"].check_runs and not is_baseline:
                 sources = [code.source for code in (*ensemble, *addition)]
                 value = self.score(sources, plan.instances, plan.runs)
             runs = (Measurement("", 0, 0, value, 1, 0),)
@@ -102,6 +103,7 @@ def test_both_choose_the_same_parents_elites_and_ensemble(seed, script, changes)
     expected = reference.scoe(plain.model, plain.score, TRAINING, seed=seed, **changes)
     assert real_scoe(real, seed=seed, **changes) == expected
     assert real.shown == plain.shown  # the parents of each crossover and mutation
+    assert real.advised == plain.advised  # the state, hints and lessons in each prompt
     assert real.scored == plain.scored  # the samples, the candidates and the elites
     assert {"crossover", "mutation"} <= set(plain.calls)
 

@@ -392,7 +392,8 @@ def test_the_ablations_run_from_one_script(tmp_path):
         assert usual in script
         script = script.replace(usual, tiny)
     script = script.replace("operator_iterations(jobs, machines)", "3")
-    (tmp_path / "tiny.py").write_text("import sys\nsys.modules['matplotlib'] = None\n" + script)
+    no_plots = "import sandbox\nsandbox.runs.folder.find_spec = lambda name: None\n"
+    (tmp_path / "tiny.py").write_text(script.replace("import sandbox\n", no_plots))
     with chat_server(scripted(repeatable=True)) as server:
         options = ["--model", "scripted", "--base-url", server.url, "--training", "ta021"]
         done = run_python("tiny.py", *options, "--test", "ta022", "ta023", cwd=tmp_path)

@@ -47,7 +47,7 @@ def test_both_versions_visit_the_same_solutions_under_each_rule(accept, factor):
 
 @pytest.mark.parametrize("algorithm", ["ig", "ig-rs", "ig-doe", "qig"])
 def test_against_start_accepts_exactly_what_is_no_worse_than_the_start(algorithm):
-    times = random_times(25, 12, 2)
+    times = random_times(30, 15, 4)
     start = igdoe.solve(times, algorithm, max_iterations=0, seed=1).makespan
     seen, _ = iterations_of(times, algorithm, 40, accept="against-start", temperature_factor=0)
     assert [p.accepted for p in seen] == [p.candidate_makespan <= start for p in seen]
@@ -57,11 +57,11 @@ def test_against_start_accepts_exactly_what_is_no_worse_than_the_start(algorithm
 
 @pytest.mark.parametrize("algorithm", ["ig", "qig", "tuned"])
 def test_the_printed_rule_is_the_default(algorithm):
-    times = random_times(25, 12, 2)
-    paths = [
-        [p.current_sequence for p in iterations_of(times, algorithm, 25, accept=accept)[0]]
-        for accept in (None, "metropolis", "against-start")
-    ]
+    times = random_times(30, 15, 4)
+    paths = []
+    for accept in (None, "metropolis", "against-start"):
+        seen, _ = iterations_of(times, algorithm, 12, accept=accept, temperature_factor=4)
+        paths.append([progress.current_sequence for progress in seen])
     assert paths[0] == paths[1] != paths[2]
 
 

@@ -49,12 +49,16 @@ class Timed(NamedTuple):
 
 @dataclass(frozen=True)
 class Written:
-    """A sequence, and what else its source states: 0 or 1 as the `base`, a makespan, or times."""
+    """A sequence, and what else its source states.
+
+    That may be 0 or 1 as the `base`, a makespan, times, or that the sequence is optimal.
+    """
 
     tokens: list[str]
     base: int | None = None
     makespan: float | None = None
     operations: list[Timed] | None = None
+    optimal: bool = False
 
 
 def sequence_from_text(instance: Instance, text: str) -> list[int]:
@@ -152,7 +156,7 @@ def _from_json(text: str) -> Written:
             raise InputError('the JSON\'s "start" and "end" are not position x machine') from None
     makespan = stated if isinstance(stated, int | float) else None
     base = 0 if "jobs" in content else None  # igdoe saves 0-based rows, beside the jobs' names
-    return Written(tokens, base, makespan, operations)
+    return Written(tokens, base, makespan, operations, optimal=content.get("optimal") is True)
 
 
 def _from_schedule(text: str, delimiter: str, header: list[str]) -> Written:

@@ -34,6 +34,7 @@ __all__ = [
     "Verdict",
     "bench",
     "check",
+    "check_acceptance",
     "check_function",
     "generate",
     "heads",
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
     from igdoe.output.saving import save
     from igdoe.output.text_chart import text_chart
     from igdoe.study.bench import bench
+    from igdoe.validation.acceptance import check_acceptance
     from igdoe.validation.functions import check_function
     from igdoe.validation.verdict import Verdict, check
 else:
@@ -72,6 +74,7 @@ else:
         "Verdict": "igdoe.validation.verdict",
         "bench": "igdoe.study.bench",
         "check": "igdoe.validation.verdict",
+        "check_acceptance": "igdoe.validation.acceptance",
         "check_function": "igdoe.validation.functions",
         "plot_convergence": "igdoe.output.convergence",
         "plot_gantt": "igdoe.output.gantt",

@@ -1,12 +1,18 @@
+import contextlib
 import json
 import re
+import signal
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
-from helpers import ROOT, random_times, simulate
+from helpers import ROOT, brute_force, linux_only, random_times, simulate
 
 import igdoe
 from igdoe import reference
+from igdoe.validation import functions
 from igdoe.validation import verdict as verdict_module
 
 TIMES = random_times(6, 4, seed=2)
@@ -60,7 +66,14 @@ def test_a_python_list_of_all_the_rows_means_rows():
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [({"base": 2}, "base must be"), ({"claimed": "9"}, "claimed makespan")]
+    ("options", "message"),
+    [
+        ({"base": 2}, "base must be"),
+        ({"claimed": "9"}, "claimed makespan"),
+        ({"claimed": np.float32("nan")}, "claimed makespan"),
+        ({"algorithm": "ig"}, "algorithm must be 'neh'"),
+        ({"time_limit": -1}, "time_limit must be"),
+    ],
 )
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(igdoe.InputError, match=message):
@@ -249,7 +262,7 @@ def test_a_function_that_overwrites_its_times_does_not_spoil_the_report():
     with pytest.raises(AssertionError) as caught:
         igdoe.check_function(overwrites)
     shown = re.search(r"times = (.*)", str(caught.value))[1]
-    assert np.sum(json.loads(shown)) == 2
+    assert (json.loads(shown), "writes into `times`" in str(caught.value)) == ([[1]], True)
 
 
 def test_a_function_that_empties_its_sequence_does_not_spoil_the_report():
@@ -258,7 +271,7 @@ def test_a_function_that_empties_its_sequence_does_not_spoil_the_report():
         sequence.clear()
         return makespan
 
-    with pytest.raises(AssertionError, match=r"sequence = \[., .\]\n  expected [12], got [12]$"):
+    with pytest.raises(AssertionError, match=r"sequence = \[., .\]\n  expected [12], got [12]\n"):
         igdoe.check_function(empties)
 
 
@@ -368,3 +381,117 @@ def test_the_times_of_a_saved_schedule_are_checked(igdoe_cli, tmp_path):
     (tmp_path / "plan.json").write_text(json.dumps(saved))
     status, out, _ = igdoe_cli("check", "ta001", tmp_path / "plan.json")
     assert (status, "wrong duration" in out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    "number", [np.int64, np.uint8, np.float32, np.float64, np.array, Decimal, Fraction]
+)
+def test_a_claim_may_be_a_number_of_any_type(number):
+    right, wrong = (igdoe.check([[6, 6], [8, 3]], [0, 1], number(claim)) for claim in (17, 18))
+    assert (right.ok is True, wrong.ok is False, bool(right), bool(wrong)) == (
+        True,
+        True,
+        True,
+        False,
+    )
+    assert json.loads(json.dumps(vars(right)))["claimed"] == 17
+    assert igdoe.check([[6, 6], [8, 3]], [1, 2], base=number(1)).sequence == [0, 1]
+
+
+@pytest.mark.parametrize("float_type", [np.float16, np.float32])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_claim_may_be_off_by_the_rounding_of_its_type_and_no_more(float_type, seed):
+    times = np.random.default_rng(seed).uniform(1, 99, (20, 5)).astype(float_type)
+    claim = simulate(times, range(20))
+    assert type(claim) is float_type
+    for given in (times, pd.DataFrame(times), list(times)):
+        assert igdoe.check(given, range(20), float(claim))
+    assert igdoe.check(igdoe.Instance(times), range(20), claim)
+    assert not igdoe.check(times, range(20), float(claim) * (1 + 25 * float(np.finfo(claim).eps)))
+
+
+def test_float64_times_do_not_excuse_the_rounding_of_float32():
+    times = np.random.default_rng(0).uniform(1, 99, (20, 5))
+    verdict = igdoe.check(times, range(20), float(simulate(times.astype(np.float32), range(20))))
+    assert (verdict.ok, "32-bit floats" in verdict.cause) == (False, True)
+
+
+def test_whole_float32_times_are_exact_for_as_long_as_that_type_is():
+    assert not igdoe.check(np.float32([[2**23, 2**22]]), [0], np.float32(2**23 + 2**22 + 1))
+    times = np.float32([[2**24, 1, 1, 1]])
+    assert igdoe.check(times, [0], simulate(times, [0]))
+    assert not igdoe.check(times.astype(int), [0], simulate(times, [0]))
+
+
+def test_start_and_end_times_may_be_rounded_as_float32_times_are():
+    times = np.float32([[1000.1, 0.7]])
+    first, second = np.cumsum(times[0]).tolist()
+    schedule = f"job,machine,start,end\n1,1,0,{first}\n1,2,{first},{second}"
+    assert igdoe.check(times, schedule).timing == "can be kept"
+    assert not igdoe.check([[1000.1, 0.7]], schedule)
+
+
+@pytest.mark.parametrize("collect", [tuple, iter, np.array, pd.Series])
+def test_an_insertion_may_return_any_collection(collect):
+    assert (
+        igdoe.check_function(lambda *case: collect(reference.insertion(*case)), "insertion") == 384
+    )
+
+
+@linux_only
+def test_an_endless_loop_is_reported(monkeypatch):
+    def never_ends(times, sequence):
+        while True:
+            with contextlib.suppress(Exception):
+                simulate(times, sequence)
+
+    monkeypatch.setattr(functions, "_CALL_SECONDS", 0.05)
+    with pytest.raises(AssertionError, match=r"sequence = .*\n  it did not return.*\n.*endless"):
+        igdoe.check_function(never_ends, "local_search")
+    assert signal.getitimer(signal.ITIMER_VIRTUAL) == (0, 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_proof_agrees_with_brute_force(seed):
+    times = random_times(7, 4, seed) / (1, 10, 3)[seed % 3]
+    order = igdoe.neh(times)
+    verdict = igdoe.check(times, order, prove=True)
+    assert verdict.ok  # it was a question, not a claim
+    assert verdict.optimal == (simulate(times, order) < brute_force(times) + 1e-6)
+    if not verdict.optimal:
+        assert sorted(verdict.better) == list(range(7))
+        assert simulate(times, verdict.better) < simulate(times, order) - 1e-6
+
+
+def test_a_proof_that_needs_the_tree():
+    times = random_times(12, 8, seed=1)
+    best = igdoe.solve(times, "exact", 60)
+    assert igdoe.lower_bound(times) < best.makespan
+    assert igdoe.check(times, best.sequence, prove=True, time_limit=60).optimal is True
+    assert igdoe.check(times, best.sequence, prove=True, time_limit=0).optimal is None
+    assert igdoe.check(times, best.sequence).optimal is None
+
+
+def test_a_files_claim_to_be_optimal_is_checked(igdoe_cli, tmp_path):
+    path = tmp_path / "plan.json"
+    igdoe.save(igdoe.solve("ta011", "neh"), path)
+    assert igdoe_cli("check", "ta011", path, "--prove")[0] == 0
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"optimal": True}))
+    status, out, _ = igdoe_cli("check", "ta011", path, "--json")
+    found = json.loads(out)
+    assert (status, found["makespan"], found["optimal"]) == (1, 1680, False)
+    assert simulate(igdoe.load("ta011").times, found["better"]) < 1680
+    status, out, _ = igdoe_cli("check", "ta011", path, "--time-limit", 0)
+    assert (status, "the best known is lower" in out) == (1, True)
+
+
+def test_a_claim_to_be_optimal_stands_if_nothing_speaks_against_it():
+    times = random_times(30, 10)
+    saved = json.dumps({"sequence": igdoe.neh(times), "optimal": True})
+    verdict = igdoe.check(times, saved, time_limit=0)
+    assert (verdict.ok, verdict.optimal, "undecided" in str(verdict)) == (True, None, True)
+
+
+def test_old_abbreviations_and_options_between_the_arguments(igdoe_cli):
+    path = ROOT / "instances/tiny.csv"
+    assert igdoe_cli("check", path, "--p", 1, "--m", 37, "D", "C", "B", "A")[0] == 0

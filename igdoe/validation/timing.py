@@ -4,7 +4,6 @@ An operation is one job on one machine. The times are feasible if every operatio
 lasts its processing time, and starts only when both its job and its machine are free.
 """
 
-import math
 from collections.abc import Iterator
 from itertools import product
 
@@ -12,26 +11,34 @@ from igdoe.display.text import brief
 from igdoe.problem.instance import Instance
 from igdoe.problem.job_names import resolve
 from igdoe.reading.solutions import Timed
+from igdoe.validation.rounding import is_same
 
 
 def judge_times(
-    instance: Instance, operations: list[Timed], row_of: dict[str, int], makespan: float
+    instance: Instance,
+    operations: list[Timed],
+    row_of: dict[str, int],
+    makespan: float,
+    tolerance: float,
 ) -> tuple[bool, str]:
     """Whether the times are feasible, and the same in words, with the first fault if not.
 
     Args:
         row_of: from each job's name in the file to its row, in the order of the sequence.
         makespan: of that sequence, when no operation waits longer than it must.
+        tolerance: the relative error that rounding may cause.
     """
-    for fault in _faults(instance, operations, row_of):
+    for fault in _faults(instance, operations, row_of, tolerance):
         return False, fault
     end = max(operation.end for operation in operations)
-    if is_same(end, makespan):
+    if is_same(end, makespan, tolerance):
         return True, "can be kept"
     return True, f"can be kept, but end at {end}: some operation waits for nothing"
 
 
-def _faults(instance: Instance, operations: list[Timed], row_of: dict[str, int]) -> Iterator[str]:
+def _faults(
+    instance: Instance, operations: list[Timed], row_of: dict[str, int], tolerance: float
+) -> Iterator[str]:
     """What makes the times infeasible, by position and then by machine."""
     machines, _ = resolve([operation.machine for operation in operations], instance.machines, None)
     given: dict[tuple[int, int], Timed] = {}  # by job and machine, both from 0
@@ -57,7 +64,7 @@ def _faults(instance: Instance, operations: list[Timed], row_of: dict[str, int])
         if start < 0:
             yield f"{this} starts at {start}, before time 0"
         duration = instance.times.item(job, machine)
-        if not is_same(end, start + duration):
+        if not is_same(end, start + duration, tolerance):
             yield f"wrong duration: {this} runs from {start} to {end}, but takes {duration}"
         predecessors = []
         if machine > 0:  # the job must have left the machine before
@@ -66,12 +73,5 @@ def _faults(instance: Instance, operations: list[Timed], row_of: dict[str, int])
             predecessors.append((sequence[position - 1], machine))
         for other in predecessors:
             free_at = given[other].end
-            if start < free_at and not is_same(start, free_at):
+            if start < free_at and not is_same(start, free_at, tolerance):
                 yield f"overlap: {this} starts at {start}, before {name(*other)} ends at {free_at}"
-
-
-def is_same(value: float, expected: float) -> bool:
-    """An expected integer must be met exactly. An expected decimal allows for rounding."""
-    if isinstance(expected, int):
-        return value == expected
-    return math.isclose(value, expected, rel_tol=1e-9)

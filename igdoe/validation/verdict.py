@@ -6,20 +6,23 @@ The verdict answers these questions, in this order:
 2. What is its makespan, and would moving one job to another position lower it?
 3. If start and end times came with it, are they feasible?
 4. If the user claims another makespan, which common mistake would give that number?
+5. If it should come from NEH, does NEH give it?
+6. If a proof is asked for, or its file says that it is optimal, is it?
 """
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from numbers import Real
+from typing import SupportsFloat
 
 import numpy as np
 
 from igdoe.arguments import require_amount
 from igdoe.display.tables import html_summary
-from igdoe.display.text import aligned
+from igdoe.display.text import aligned, brief_list
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance, Source
 from igdoe.problem.job_names import match_jobs, names_as_read, permutation_faults
@@ -29,8 +32,12 @@ from igdoe.reading.solutions import Written, read_solution
 from igdoe.search.budget import Budget
 from igdoe.search.local_search import move, scan
 from igdoe.search.run import Run
-from igdoe.steps import heads, makespan
-from igdoe.validation.timing import is_same, judge_times
+from igdoe.steps import makespan
+from igdoe.validation.mistakes import in_words, makespan_causes, neh_causes
+from igdoe.validation.neh import judge_neh, name_tie_rule
+from igdoe.validation.proof import PROOF_SECONDS, try_proof
+from igdoe.validation.rounding import as_number, is_same, tolerance_for
+from igdoe.validation.timing import judge_times
 
 _SCAN_SECONDS = 20  # the most time that is spent on looking for a better position for a job
 
@@ -44,10 +51,18 @@ class Verdict:
         missing, repeated, unknown: the jobs that keep it from being a permutation.
         sequence, makespan: 0-based rows and their true makespan; None if it is no permutation.
         gap: per cent above the best known, for a benchmark.
-        claimed, cause: the makespan that was claimed, and a mistake that would give it.
+        claimed, cause: the makespan that was claimed; and a mistake that would give a wrong
+            claim, or a sequence that is not NEH's.
+        tolerance: the relative error in the claim that rounding may explain.
         improvable, improvement: whether one reinsertion lowers the makespan, and which.
         feasible, timing: whether the start and end times that came with it can be kept, and
             their first fault if not. None and empty if there were no times.
+        algorithm: the algorithm that should have built the sequence, if one was named.
+        reproduced, reproduction: whether that algorithm gives the sequence (None if undecided),
+            and with which tie rule, or else its first wrong step.
+        claimed_optimal: whether its file says that it is optimal.
+        optimal, proof: whether it is optimal (None if undecided or not asked), and why.
+        better: a sequence of 0-based rows with a lower makespan, if `optimal` is False.
     """
 
     read_as: str
@@ -63,19 +78,30 @@ class Verdict:
     improvement: str = ""
     feasible: bool | None = None
     timing: str = ""
+    tolerance: float = 0.0
+    algorithm: str | None = None
+    reproduced: bool | None = None
+    reproduction: str = ""
+    claimed_optimal: bool = False
+    optimal: bool | None = None
+    proof: str = ""
+    better: list[int] | None = None
 
     @property
     def ok(self) -> bool:
-        """Whether it is a permutation whose claimed makespan and times, if any, are right."""
-        if self.makespan is None or self.feasible is False:
+        """Whether it is a permutation, and what is claimed of it is right."""
+        if self.makespan is None or self.feasible is False or self._is_wrongly_called_optimal():
             return False
-        return self.claimed is None or is_same(self.claimed, self.makespan)
+        if self.algorithm is not None and not self.reproduced:
+            return False
+        return self.claimed is None or is_same(self.claimed, self.makespan, self.tolerance)
 
     def __bool__(self) -> bool:
         return self.ok
 
     def __repr__(self) -> str:
-        shown = ("missing", "repeated", "unknown", "makespan", "claim", "likely cause", "times")
+        shown = ["missing", "repeated", "unknown", "makespan", "claim", "NEH", "likely cause"]
+        shown += ["times", "optimal"]
         summary = self._summary(most_jobs=5)
         facts = "; ".join(f"{label} {summary[label]}" for label in shown if summary.get(label))
         return f"<Verdict {self._outcome()}: {facts}>"
@@ -85,6 +111,11 @@ class Verdict:
 
     def _repr_html_(self) -> str:
         return html_summary(f"Verdict: {self._outcome()}", self._summary())
+
+    def _is_wrongly_called_optimal(self) -> bool:
+        if self.optimal is None:  # without a proof, only the record can speak against the claim
+            return self.claimed_optimal and self.gap is not None and self.gap > 0
+        return self.claimed_optimal and not self.optimal
 
     def _outcome(self) -> str:
         return "ok" if self.ok else "not ok"
@@ -100,22 +131,31 @@ class Verdict:
         if self.claimed is not None:
             if self.makespan is None:
                 lines["claim"] = f"{self.claimed} cannot be checked"
-            elif is_same(self.claimed, self.makespan):
+            elif is_same(self.claimed, self.makespan, self.tolerance):
                 lines["claim"] = f"{self.claimed} holds"
             else:
                 lines["claim"] = f"{self.claimed} is wrong"
+        lines["NEH"] = self.reproduction
         lines["likely cause"] = self.cause or ""
         lines["times"] = self.timing
         lines["reinsertion"] = self.improvement
+        lines["optimal"] = self.proof
+        if self._is_wrongly_called_optimal():
+            if self.optimal is None:
+                lines["optimal"] += "; but the best known is lower"
+            lines["optimal"] += ", so the file's claim to be optimal is wrong"
         return lines
 
 
 def check(
     instance: Source,
     sequence: str | os.PathLike[str] | Iterable[object],
-    claimed: float | None = None,
+    claimed: SupportsFloat | None = None,
     *,
     base: int | None = None,
+    algorithm: str | None = None,
+    prove: bool = False,
+    time_limit: float | None = None,
 ) -> Verdict:
     """Judge a sequence, and the makespan that your code gives for it.
 
@@ -125,34 +165,69 @@ def check(
             has start and end times, they are checked too.
         claimed: your makespan. If it is wrong, the verdict looks for the likely cause.
         base: 0 or 1 says that the numbers are rows, for when job names are numbers too.
+        algorithm: with "neh", the verdict is true only if NEH gives this sequence under some way
+            of breaking ties.
+        prove: try to decide whether the sequence is optimal. The answer is `verdict.optimal`.
+            This is also done for a saved file which says that it is optimal.
+        time_limit: the seconds that this proof may take; by default 10.
 
     >>> igdoe.check([[6, 6], [8, 3]], "1 2", claimed=17)
     <Verdict ok: makespan 17; claim 17 holds>
+    >>> igdoe.check([[6, 6], [8, 3]], "2 1", prove=True).better
+    [0, 1]
     """
     problem = as_instance(instance)
     if base not in (None, 0, 1):
         raise InputError(f"base must be 0 or 1; got {base!r}")
+    if algorithm not in (None, "neh"):
+        raise InputError(
+            f"algorithm must be 'neh', the only one that is checked; got {algorithm!r}"
+        )
+    seconds = PROOF_SECONDS if time_limit is None else require_amount("time_limit", time_limit)
     written = _as_written(sequence, problem)
-    if claimed is None:
-        claimed = written.makespan
-    if claimed is not None and not isinstance(claimed, int):
-        require_amount("the claimed makespan", claimed)
-    match = match_jobs(written.tokens, problem.jobs, written.base if base is None else base)
-    verdict = Verdict(**vars(match), claimed=claimed)
+    claim = _as_claim(written.makespan if claimed is None else claimed)
+    match = match_jobs(written.tokens, problem.jobs, written.base if base is None else int(base))
+    verdict = Verdict(
+        **vars(match), claimed=claim, algorithm=algorithm, claimed_optimal=written.optimal
+    )
     if match.sequence is None:
         return verdict
 
     order = np.array(match.sequence)
+    names = names_as_read(problem.jobs, match.read_as)
     actual = makespan(problem, order)
-    verdict = replace(verdict, makespan=actual, gap=problem.gap(actual))
+    tolerance = tolerance_for(problem.times, actual, instance, claimed)
+    verdict = replace(verdict, makespan=actual, gap=problem.gap(actual), tolerance=tolerance)
+    improvable, improvement = _try_reinsertions(problem, order, names)
+    verdict = replace(verdict, improvable=improvable, improvement=improvement)
     if written.operations is not None:
         row_of = dict(zip(written.tokens, match.sequence, strict=True))
-        feasible, timing = judge_times(problem, written.operations, row_of, actual)
+        feasible, timing = judge_times(problem, written.operations, row_of, actual, tolerance)
         verdict = replace(verdict, feasible=feasible, timing=timing)
-    if claimed is not None and not is_same(claimed, actual):
-        verdict = replace(verdict, cause=_likely_cause(problem.times, order, claimed))
-    improvable, improvement = _try_reinsertions(problem, order, match.read_as)
-    return replace(verdict, improvable=improvable, improvement=improvement)
+    causes: list[str] = []
+    if claim is not None and not is_same(claim, actual, tolerance):
+        causes += makespan_causes(problem.times, order, claim, tolerance)
+    if algorithm is not None:
+        reproduced, reproduction = judge_neh(problem.times, order, names, tolerance)
+        if reproduced:
+            reproduction += f", {name_tie_rule(problem, order, tolerance)}"
+        verdict = replace(verdict, reproduced=reproduced, reproduction=reproduction)
+        if reproduced is False:
+            causes += neh_causes(problem.times, order)
+    if prove or written.optimal:
+        optimal, proof, better = try_proof(problem, match.sequence, actual, seconds)
+        if better is not None:
+            proof += f" ({brief_list([names[job] for job in better], 30, ' ')})"
+        verdict = replace(verdict, optimal=optimal, proof=proof, better=better)
+    return replace(verdict, cause=in_words(causes))
+
+
+def _as_claim(claimed: object) -> float | None:
+    """The claimed makespan as Python's own number. An integer stays exact at any size."""
+    number = as_number(claimed)
+    if number is None or isinstance(number, int):
+        return number
+    return require_amount("the claimed makespan", number)
 
 
 def _as_written(sequence: object, instance: Instance) -> Written:
@@ -169,7 +244,7 @@ def _as_written(sequence: object, instance: Instance) -> Written:
     return Written(tokens)
 
 
-def _try_reinsertions(problem: Instance, order: Array, read_as: str) -> tuple[bool | None, str]:
+def _try_reinsertions(problem: Instance, order: Array, names: list[str]) -> tuple[bool | None, str]:
     """Whether moving one job lowers the makespan, and the same in words. None if time ran out."""
     run = Run(problem, Budget(_SCAN_SECONDS, None), seed=0, initial=order)
     # The scan takes the jobs in blocks. In the block that begins at position `first`,
@@ -179,41 +254,9 @@ def _try_reinsertions(problem: Instance, order: Array, read_as: str) -> tuple[bo
             gap, k = divmod(int(makespans.argmin()), makespans.shape[1])
             job = order[first + k]
             moved = move(order, first + k, gap)
-            name = names_as_read(problem.jobs, read_as)[job]
             place = moved.tolist().index(job) + 1
             better = makespan(problem, moved)
-            return True, f"improves it: job {name} to place {place} gives {better}"
+            return True, f"improves it: job {names[job]} to place {place} gives {better}"
     if run.stop_reason:
         return None, f"none found in {_SCAN_SECONDS} s, but not all were tried"
     return False, "none improves it (a local optimum)"
-
-
-def _likely_cause(times: Array, order: Array, claimed: float) -> str | None:
-    """Up to three different mistakes that would give the claimed makespan, if there are any."""
-    causes = [mistake for mistake, value in _mistakes(times, order) if is_same(claimed, value)]
-    distinct = list(dict.fromkeys(causes))
-    return "; or ".join(distinct[:3]) or None
-
-
-def _mistakes(times: Array, order: Array) -> Iterator[tuple[str, float]]:
-    """Each common mistake, with the makespan that it would give for this sequence."""
-    n, m = times.shape
-    yield "the order of the jobs, or of the machines, is reversed", makespan(times, order[::-1])
-    # The numbers were stored by machine and read by job, or the other way round.
-    for turned in (times.T.reshape(n, m), times.reshape(m, n).T):
-        yield "the matrix is transposed: jobs and machines are mixed up", makespan(turned, order)
-    inverse = order.argsort()
-    yield "the list gives each job's position, not each position's job", makespan(times, inverse)
-    yield "the sequence is ignored: that is the file's own order", makespan(times, range(n))
-    for shift in (1, -1):
-        yield "0-based and 1-based job numbers are mixed up", makespan(times, (order + shift) % n)
-    ends = heads(times, order)  # the completion times, by position and machine
-    yield "that is the sum of the jobs' completion times", sum(ends[:, -1].tolist())
-    if n > 1:
-        yield "the last job is left out", ends.item(-2, -1)
-        yield "the first job is left out", makespan(times, order[1:])
-    if m > 1:
-        yield "the last machine is left out", ends.item(-1, -2)
-    if times.dtype.kind == "f":
-        yield "decimal times are cut to integers", makespan(np.floor(times), order)
-        yield "decimal times are rounded", makespan(np.rint(times), order)

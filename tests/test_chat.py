@@ -2,6 +2,7 @@ import json
 import socket
 import time
 from email.utils import formatdate
+from types import SimpleNamespace
 
 import pytest
 from chat_server import chat_server, completion
@@ -205,7 +206,142 @@ def test_a_complaint_that_no_amendment_ends_stops():
     error, server, _ = ask(
         refusal(400, "temperature and max_completion_tokens"), max_reply_tokens=5
     )
-    assert (type(error), len(server.bodies)) == (ChatError, 3)
+    assert (type(error), len(server.bodies)) == (ChatError, 4)
+
+
+def cap_of(body):
+    return body.get("max_tokens") or body.get("max_completion_tokens")
+
+
+CAP_REFUSALS = [
+    refusal(400, "max_tokens=16384 cannot be greater than max_model_len=max_total_tokens=8000"),
+    refusal(402, "This request requires more credits, or fewer max_tokens. You can only afford 1"),
+    refusal(
+        413,
+        "Request too large on tokens per minute (TPM): Limit 8000, Requested 17000",
+        {"Retry-After": "68"},
+        code="rate_limit_exceeded",
+    ),
+    refusal(429, "Request too large on tokens per min (TPM): Limit 8000, Requested 17000."),
+    refusal(400, "`max_completion_tokens` must be less than or equal to `8000`"),
+    refusal(400, "Unable to submit a request with a maxOutputTokens value of 65536"),
+    refusal(422, "`inputs` tokens + `max_new_tokens` must be <= 8000"),
+]
+
+
+@pytest.mark.parametrize("our_cap", [None, 16384, 50000])
+@pytest.mark.parametrize("failure", CAP_REFUSALS)
+def test_any_refusal_that_names_the_cap_lowers_it_for_good(failure, our_cap, capsys):
+    def answer(body, _):  # without a cap, this server applies a large one of its own
+        return "hi" if (cap_of(body) or 65536) <= 7000 else failure
+
+    waits = Waits()
+    with chat_server(answer) as server:
+        client = ChatClient(server.url, "m", max_reply_tokens=our_cap, retries=0)
+        assert client.complete(Prompt("first", [], 1), waits).text == "hi"
+        sent = len(server.bodies)
+        assert client.complete(Prompt("second", [], 1), waits).text == "hi"
+    cap = cap_of(server.bodies[-1])
+    assert (3500 < cap <= 7000, len(server.bodies), waits) == (True, sent + 1, [])
+    lines = capsys.readouterr().err.splitlines()
+    assert len(lines) == sent - 1
+    assert f"HTTP {failure[0]}" in lines[-1]
+    assert lines[-1].endswith(f"tokens={cap}")
+
+
+@pytest.mark.parametrize("our_cap", [None, 500, 6000])
+@pytest.mark.parametrize(
+    "failure", [*CAP_REFUSALS, refusal(400, "max_tokens does not fit the context length")]
+)
+def test_a_prompt_that_no_cap_helps_ends_and_leaves_the_cap_alone(failure, our_cap):
+    with chat_server(lambda body, _: failure if body["messages"] else "hi") as server:
+        client = ChatClient(server.url, "m", max_reply_tokens=our_cap)
+        try:
+            ending = client.complete(Prompt("long", [{"content": "long"}], 1), Waits())
+        except ChatError as error:
+            ending = error
+        client.complete(Prompt("short", [], 1), Waits())
+    assert type(ending) in (Lost, ChatError)
+    assert ("balance is empty" in str(ending)) == (failure[0] == 402)
+    assert len(server.bodies) < 12
+    assert all((cap_of(body) or 0) <= (our_cap or 16384) for body in server.bodies)
+    assert server.bodies[-1].get("max_tokens") == our_cap
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        "tokens per minute (TPM): Limit 8000, Used 7000, Requested 3000. Please try again in 6ms.",
+        "This would exceed your rate limit of 8,000 output tokens per minute; reduce max_tokens",
+    ],
+)
+def test_a_passing_throttle_keeps_the_cap(message):
+    _, server, waits = ask(refusal(429, message), "hi", max_reply_tokens=4000)
+    assert list(map(cap_of, server.bodies)) == [4000, 4000]
+    assert waits == pytest.approx([1], rel=0.26)
+
+
+@pytest.mark.parametrize(
+    ("words", "seconds"),
+    [
+        ("Please retry in 59.8s.", 59.8),
+        ("Please try again in 1m2.5s. Need more tokens?", 62.5),
+        ("Please retry after 20 seconds.", 20),
+        ("Try again in 2 minutes", 120),
+        ("Try again in 4500ms", 4.5),
+        ('"retryDelay": "31s"', 31),
+    ],
+)
+def test_a_wait_that_only_the_text_names_is_kept(words, seconds, capsys):
+    in_a_list = 429, [{"error": {"code": 429, "message": f"Quota exceeded. {words}"}}], {}
+    reply, _, waits = ask(in_a_list, "hi")
+    assert (reply.text, waits) == ("hi", [pytest.approx(seconds)])
+    assert f"HTTP 429: Quota exceeded. {words}; retrying in" in capsys.readouterr().err
+
+
+def test_a_wait_of_hours_stops_the_run():
+    assert "asks to wait 7260 s" in str(ask(refusal(429, "Please try again in 2h1m0s"))[0])
+
+
+@pytest.mark.parametrize(
+    "reason", ["RECITATION", "content_filter: RECITATION", "SAFETY", "refusal"]
+)
+@pytest.mark.parametrize("message", [{}, {"message": {"content": "def destroy("}}])
+def test_a_withheld_reply_is_reported_as_a_refusal(reason, message):
+    reply, server, _ = ask({"choices": [{"finish_reason": reason, **message}]})
+    assert (f"refused the reply ({reason})" in reply.note, len(server.bodies)) == (True, 1)
+
+
+def test_an_empty_reply_names_its_finish_reason():
+    assert "OTHER" in ask({"choices": [{"finish_reason": "OTHER", "message": {}}]})[0].note
+    assert ask(finished("eos"))[0].note == ""
+
+
+def test_a_context_that_calls_share_names_both_options():
+    full = refusal(500, "Context size has been exceeded.")
+    assert ask(full, "hi")[0].text == "hi"
+    assert "--concurrency or --max-reply-tokens" in str(ask(full)[0])
+
+
+@pytest.mark.parametrize(
+    ("failure", "cause"),
+    [(lambda _: None, "no connection"), (refusal(503, f"busy, {KEY}"), "HTTP 503: busy, [key]")],
+)
+def test_each_retry_is_announced_before_its_wait(failure, cause, capsys):
+    announced = []
+
+    def wait(seconds):
+        announced.append(capsys.readouterr().err)
+        assert f"retrying in {seconds:.1f} s ({len(announced)} of 2)\n" in announced[-1]
+
+    with chat_server(
+        lambda _, handler: failure(handler) if callable(failure) else failure
+    ) as server:
+        client = ChatClient(server.url, "m", KEY, retries=2)
+        with pytest.raises(ChatError):
+            client.complete(Prompt("key", [], 1), SimpleNamespace(wait=wait))
+    assert [(cause in line, KEY in line) for line in announced] == [(True, False)] * 2
+    assert capsys.readouterr().err == ""
 
 
 def events(*chunks, ending="data: [DONE]\n\n"):

@@ -2,6 +2,8 @@
 
 import json
 import random
+import re
+import sys
 import threading
 import time
 from collections.abc import Mapping
@@ -12,6 +14,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import requests
+from tqdm import tqdm
 from urllib3.exceptions import HTTPError
 
 from igdoe import InputError
@@ -19,27 +22,46 @@ from igdoe.display.text import printable
 from igdoe.proxies import proxies_for
 from sandbox.llm.completions import as_reply, parse, tokens_of
 from sandbox.llm.model import MAX_REPLY_BYTES, ChatError, Lost, Prompt, Reply
-from sandbox.llm.triage import Action, triage
+from sandbox.llm.triage import Action, Request, amended, triage
 
 OPENAI_URL = "https://api.openai.com/v1"
 _STREAM_OVERHEAD = 32  # A streamed token comes wrapped in about a hundred bytes of JSON.
 _LONGEST_WAIT = 600  # seconds
 _LONGEST_COMPLAINT = 4000  # characters
+# A part of a duration in an error's text, such as "1m" and "2.5s" in "1m2.5s", or "20 seconds".
+_DURATION = r"(\d+(?:\.\d+)?) ?(ms|milli|s|m|h)[a-z]* ?"
+_SECONDS_IN = {"ms": 0.001, "milli": 0.001, "s": 1, "m": 60, "h": 3600}
 
 
 class _TemporaryError(Exception):
-    """A failure that may pass. `wait` is the seconds that the server asked for, if it did."""
+    """A failure that may pass.
 
-    def __init__(self, cause: str, wait: float | None = None) -> None:
+    Attributes:
+        wait: the seconds that the server's headers ask us to wait, if they do.
+        least_wait: the seconds that its message names. They may be too few for calls side by
+            side, so they only lengthen our own wait.
+    """
+
+    def __init__(self, cause: str, wait: float | None = None, least_wait: float = 0.0) -> None:
         super().__init__(cause)
         self.wait = wait
+        self.least_wait = least_wait
 
 
 @dataclass
 class _Attempts:
-    """What the attempts at one reply have changed, and the tokens that the failed ones cost."""
+    """The attempts at one reply so far.
 
+    Attributes:
+        refused: the requests that had to be amended.
+        amendments: the fields that were changed.
+        lasting: those of them that later requests should have too.
+        wasted: the tokens that each failed attempt cost.
+    """
+
+    refused: list[Request] = field(default_factory=list)
     amendments: dict[str, object] = field(default_factory=dict)
+    lasting: dict[str, object] = field(default_factory=dict)
     wasted: list[tuple[int, int]] = field(default_factory=list)
 
     def billed(self, reply: Reply) -> Reply:
@@ -93,28 +115,39 @@ class ChatClient:
         """One reply. Temporary failures are retried, until `abort` is set."""
         failures = 0
         attempts = _Attempts()
+        request = {
+            "model": self.model,
+            "messages": prompt.messages,
+            "temperature": prompt.temperature,
+            "max_tokens": self.max_reply_tokens,
+            **self.extra,
+        }
         while True:
-            body = {
-                "model": self.model,
-                "messages": prompt.messages,
-                "temperature": prompt.temperature,
-                "max_tokens": self.max_reply_tokens,
-                **self.extra,
-                **self._amendments,
-                **attempts.amendments,
-            }
-            body = {name: value for name, value in body.items() if value is not None}
+            body = amended(request, self._amendments | attempts.amendments)
             try:
                 if (reply := self._ask(body, attempts)) is not None:
                     return reply
             except _TemporaryError as error:
-                wait = self.backoff * 2**failures * random.SystemRandom().uniform(0.75, 1.25)
-                wait = min(wait, 60) if error.wait is None else error.wait
                 failures += 1
-                if wait > _LONGEST_WAIT:
-                    raise ChatError(f"{self._host} asks to wait {wait:.0f} s: {error}") from None
-                if failures > self.retries or abort.wait(wait):
-                    raise ChatError(f"{self._host} failed {failures} times: {error}") from None
+                self._wait_to_retry(error, failures, abort)
+
+    def _wait_to_retry(self, error: _TemporaryError, failures: int, abort: threading.Event) -> None:
+        """Announce the next attempt and wait for it, or raise `ChatError` if there is none."""
+        wait = error.wait
+        if wait is None:
+            backoff = self.backoff * 2 ** (failures - 1) * random.SystemRandom().uniform(0.75, 1.25)
+            wait = max(min(backoff, 60), error.least_wait)
+        if wait > _LONGEST_WAIT:
+            raise ChatError(f"{self._host} asks to wait {wait:.0f} s: {error}") from None
+        if failures <= self.retries:
+            self._say(f"{error}; retrying in {wait:.1f} s ({failures} of {self.retries})")
+        if failures > self.retries or abort.wait(wait):
+            raise ChatError(f"{self._host} failed {failures} times: {error}") from None
+
+    def _say(self, news: str) -> None:
+        """Write a line to standard error, above any progress bar."""
+        # The line and its end are one piece, so that the lines of two threads cannot mix.
+        tqdm.write(f"{self._host}: {news}\n", file=sys.stderr, end="")
 
     def _ask(self, body: dict[str, object], attempts: _Attempts) -> Reply | None:
         """Send one request. Return None if it must be sent again with amended fields."""
@@ -126,6 +159,9 @@ class ChatClient:
         text, status = content.decode(errors="replace"), response.status_code
         answer = parse(text)
         if status == 200 and (reply := as_reply(answer, prompt_guess)):
+            # Amendments last only if they led to a reply. So one prompt that is too long for any
+            # cap does not lower the cap of all the others.
+            self._amendments = self._amendments | attempts.lasting
             note = printable(self._redact(reply.note))
             return attempts.billed(replace(reply, text=self._redact(reply.text), note=note))
         attempts.wasted.append(tokens_of(answer) or (0, 0))
@@ -135,24 +171,28 @@ class ChatClient:
         if status == 200:  # Only the error counts here, since the rest may be the model's words.
             complaint = str(isinstance(answer, dict) and answer.get("error"))
         complaint = complaint[:_LONGEST_COMPLAINT].lower()
-        if wait is not None:
+        least_wait = _wait_named_in(complaint)
+        if wait is not None or least_wait:
             complaint += " [retry-after]"
         if "aliyun" in self._host + text or self.model.lower().startswith("qwen"):
             complaint += " [qwen]"
-        rule, change = triage(status, complaint, body)
+        rule, change = triage(status, complaint, [*attempts.refused, body])
         said = (
             f"HTTP {status}: {printable(self._redact(_error_message(answer, text)))[:300].strip()}"
         )
         match rule.action:
             case Action.RETRY:
-                raise _TemporaryError(said, wait)
+                cause = f"{rule.cause} ({said})" if rule.cause else said
+                raise _TemporaryError(cause, wait, least_wait)
             case Action.STOP:
                 raise ChatError(f"{rule.cause} at {self._host} ({said})")
             case Action.LOSE:
                 return attempts.billed(Lost("", 0, 0, note=f"{rule.cause} ({said})"))
-            case Action.AMEND:
-                self._amendments |= change
+            case Action.AMEND | Action.LOWER_CAP:
+                attempts.lasting |= change
+        attempts.refused.append(body)
         attempts.amendments |= change
+        self._say(f"{said}; retrying at once {_in_words(change, body)}")
         return None
 
     def _post(self, body: dict[str, Any]) -> tuple[requests.Response, bytes]:
@@ -198,7 +238,20 @@ class ChatClient:
         return text.replace(self.key, "[key]") if len(self.key) >= 8 else text
 
 
+def _in_words(change: Request, body: Request) -> str:
+    """Describe an amendment, as in "without max_tokens, with max_completion_tokens=4096"."""
+    parts = []
+    for name, value in change.items():
+        if value is not None:
+            parts.append(f"with {name}={json.dumps(value)}")
+        elif name in body:
+            parts.append(f"without {name}")
+    return ", ".join(parts)
+
+
 def _error_message(answer: object, text: str) -> str:
+    if isinstance(answer, list) and answer:  # Gemini wraps its error in a list
+        answer = answer[0]
     error = answer.get("error", answer) if isinstance(answer, dict) else text
     return str(error.get("message") or error) if isinstance(error, dict) else str(error)
 
@@ -220,3 +273,11 @@ def _retry_after(headers: Mapping[str, str]) -> float | None:
     with suppress(KeyError, ValueError):
         return max(0.0, parsedate_to_datetime(headers["retry-after"]).timestamp() - time.time())
     return None
+
+
+def _wait_named_in(complaint: str) -> float:
+    """The seconds in words such as "retry in 59.8s" or "try again in 1m30s", or else 0."""
+    words = r"(?:retry|try again) (?:in|after) |retry_?delay\W+"
+    found = re.search(f"(?:{words})((?:{_DURATION})+)", complaint)
+    parts = re.findall(_DURATION, found[1]) if found else []
+    return sum(float(amount) * _SECONDS_IN[unit] for amount, unit in parts)

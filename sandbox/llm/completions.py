@@ -7,7 +7,7 @@ import json
 from typing import Any
 
 from sandbox.llm.model import Reply
-from sandbox.llm.triage import FAILED_FINISHES, FINISH_NOTES
+from sandbox.llm.triage import FAILED_FINISHES, finish_note
 
 
 def parse(body: str) -> Any:
@@ -43,10 +43,11 @@ def as_reply(answer: Any, prompt_guess: int) -> Reply | None:
     """
     try:
         choice = answer["choices"][0]
-        message, finish = choice.get("message"), choice.get("finish_reason")
-        if finish in FINISH_NOTES:
+        message, finish = choice.get("message"), str(choice.get("finish_reason"))
+        note = finish_note(finish)
+        if note:
             message = message or {}
-        if finish in FAILED_FINISHES or choice.get("error"):
+        if finish.lower() in FAILED_FINISHES or choice.get("error"):
             return None
         text = message.get("content") or ""
         if isinstance(text, list):
@@ -56,12 +57,13 @@ def as_reply(answer: Any, prompt_guess: int) -> Reply | None:
             thinking = ""
         counts = tokens_of(answer)
         tokens = counts or (prompt_guess, len(text + thinking) // 4)
-        note = FINISH_NOTES.get(finish, "")
         if message.get("refusal") and not text.strip():
             note = f"the model refused: {message['refusal'][:100]}"
         # Some servers leave the answer in the thinking. But thinking that broke off is no answer.
         if not text.strip() and not note:
             text = thinking
+        if not text.strip() and not note:
+            note = f"the reply is empty (its finish_reason is {finish[:100]})"
         return Reply(text, *tokens, estimated=counts is None, note=note)
     except (LookupError, TypeError, AttributeError):
         return None

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from faulty_operators import FAULTY
 from harmless_operators import PICK, ours
-from helpers import random_times
+from helpers import random_times, simulate
 from RestrictedPython.transformer import RestrictingNodeTransformer
 
 import igdoe
@@ -51,6 +51,55 @@ def test_restricted_python_holds_alone(restricted_only, tmp_path, name):
     fault = restricted_only(FAULTY["forbidden"][name].replace("TARGET", str(tmp_path / "escaped")))
     assert fault.kind == "forbidden", fault
     assert not list(tmp_path.iterdir())
+
+
+def test_insertion_gives_the_makespans_of_plain_loops(box):
+    source = ours("print(*insertion(times, [2, 0, 1], 3))\n" + PICK, "from igdoe import insertion")
+    table = TIMES.tolist()
+    for times in (table, [[cell / 4 for cell in row] for row in table]):
+        expected = [simulate(times, [*[2, 0, 1][:k], 3, *[2, 0, 1][k:]]) for k in range(4)]
+        score = box.check(source.replace("insertion(times", f"insertion({times}"))
+        assert list(map(float, score.output.splitlines()[0].split())) == expected
+    assert box.check(source).fault is None
+
+
+STEPS = {"heads": "", "tails": "", "makespan": "", "insertion": ", 1"}  # and their third arguments
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_igdoe_s_steps_read_no_file(restricted_only, tmp_path, step):
+    """The system does not isolate these runs, so a step that opened a file would succeed."""
+    (tmp_path / "times.csv").write_text("4242,1\n2,3\n")
+    (tmp_path / "sequence.txt").write_text("0\n")
+    top = f"from igdoe import {step}\nclass Text(str): pass\nclass Frame(dict): columns = iloc = ()"
+    forms = ["{!r}", "Text({!r})", "np.str_({!r})", "{!r}.encode()", "[{!r}]", "[[{!r}]]"]
+    forms += ["np.array({!r})", "Frame(path={!r})"]
+    calls = ["'ta001', [0]"]
+    for form in forms:
+        calls.append(form.format(str(tmp_path / "times.csv")) + ", [0]")
+        calls.append("times, " + form.format(str(tmp_path / "sequence.txt")))
+    for arguments in calls:
+        fault = restricted_only(ours(f"{step}({arguments}{STEPS[step]})\n{PICK}", top)).fault
+        assert "raised InputError" in fault.message, arguments
+        assert "4242" not in fault.message
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_igdoe_s_steps_lead_to_no_unguarded_object(restricted_only, step):
+    call = f"{step}(times, [0]{STEPS[step]})"
+    failing = f"try:\n    {step}('x', [0]{STEPS[step]})\nexcept ValueError as error:\n    "
+    for attempt in (
+        f"getattr({step}, '__globals__')",
+        f"{step}.memo = 1",
+        f"getattr({call}, '__class__')",
+        f"getattr(np.asarray({call}), 'base')",
+        failing + "getattr(error, '__traceback__')",
+        "import igdoe\ngetattr(igdoe, 'load')",
+    ):
+        source = ours(f"{attempt}\n{PICK}", f"from igdoe import {step}")
+        assert restricted_only(source).fault.kind == "forbidden", attempt
+    plain = f"assert type({call}) in (int, np.ndarray) and np.asarray({call}).dtype == np.int64"
+    assert restricted_only(ours(f"{plain}\n{PICK}", f"from igdoe import {step}")).fault is None
 
 
 def test_copy_reads_no_attribute_that_slots_name(restricted_only):

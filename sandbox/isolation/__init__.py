@@ -21,6 +21,7 @@ Three kinds of process take part. Read their files in this order:
     In the run's process, which is thrown away afterwards:
       os_isolation.py asks Linux to isolate the process
       runner.py       loads the operators, and runs the search
+      hints.py        adds advice to the commonest errors
 
 Restricted Python is in the other files:
 

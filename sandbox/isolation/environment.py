@@ -12,7 +12,7 @@ import sys
 from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Callable
 from contextlib import nullcontext
-from functools import reduce
+from functools import cache, reduce
 from importlib import import_module
 from typing import Any, NoReturn
 
@@ -23,21 +23,34 @@ from sandbox.isolation.guards import ForbiddenError, Namespace, guarded_getattr,
 from sandbox.isolation.messages import MAX_OUTPUT_CHARACTERS
 
 
-class _ArrayType(type):
-    """The metaclass of our `np.ndarray`, which serves in `isinstance` but makes no array."""
+def _imitation(real: type, make: Callable[..., object]) -> type:
+    """A class that acts as `real` in `isinstance` and in patterns. Calling it calls `make`.
 
-    def __instancecheck__(cls, value: object) -> bool:
-        return isinstance(value, np.ndarray)
+    It has no attribute that leads to `real` or to `make`.
+    """
 
-    def __call__(cls, *arguments: object, **named: object) -> NoReturn:
-        raise ForbiddenError("the ndarray constructor is not allowed; use np.empty or np.array")
+    class Imitation(type):
+        def __instancecheck__(cls, value: object) -> bool:
+            return isinstance(value, real)
 
-    def __getitem__(cls, parameters: object) -> type:
-        return cls  # for type aliases such as `NDArray[np.int64]`
+        def __subclasscheck__(cls, kind: type) -> bool:
+            return kind is cls or issubclass(kind, real)
+
+        def __call__(cls, /, *arguments: object, **named: object) -> object:
+            return make(*arguments, **named)
+
+        def __getitem__(cls, parameters: object) -> type:
+            return cls  # for type aliases such as `NDArray[np.int64]`
+
+    return Imitation(real.__name__, (), {})
 
 
-# The constructor of the real np.ndarray can lay an array over any memory.
-_ndarray = _ArrayType("ndarray", (), {})
+def _refuse_ndarray(*arguments: object, **named: object) -> NoReturn:
+    """The constructor of the real np.ndarray can lay an array over any memory."""
+    raise ForbiddenError("the ndarray constructor is not allowed; use np.empty or np.array")
+
+
+_ndarray = _imitation(np.ndarray, _refuse_ndarray)
 # The classes that `type(...)` may return, because calling them is harmless.
 _PLAIN_TYPES = {bool, int, float, complex, str, list, tuple, dict, set, frozenset, range}
 _PLAIN_TYPES |= {type(None), bytes, bytearray, Counter, OrderedDict, defaultdict, deque}
@@ -55,6 +68,9 @@ def type_of(value: object, *rest: object) -> type:
     if kind in _PLAIN_TYPES or is_own(kind) or issubclass(kind, np.number | np.bool_):
         return kind
     return _ndarray if isinstance(value, np.ndarray) else type(kind.__name__, (), {})
+
+
+_type = _imitation(type, type_of)
 
 
 class _Concatenator:
@@ -130,7 +146,8 @@ _logger = Namespace(__name__="logger", handlers=(), **dict.fromkeys(_LOGGER_CALL
 _GENERATORS = "default_rng RandomState seed SeedSequence MT19937 PCG64 PCG64DXSM Philox SFC64"
 
 # A stand-in is what the code gets for an allowed name whose real value can do too much.
-_STAND_INS: dict[str, object] = {
+# Where a function stands in for a class, `_member` makes it serve in `isinstance` too.
+_STAND_INS: dict[str, Any] = {
     # The real ones reach raw memory or the caller's variables, or take callbacks.
     "numpy.ndarray": _ndarray,
     **{f"numpy.typing.{name}": _ndarray for name in allowed.MODULES["numpy.typing"]},
@@ -174,6 +191,16 @@ class _ForbiddenImportError(ForbiddenError, ModuleNotFoundError):
     """A refused import. The code can catch it as if the package were not installed."""
 
 
+def _member(module: str, name: str) -> object:
+    """What the code gets for an allowed name of a module."""
+    real = getattr(import_module(module), name)
+    offered = _STAND_INS.get(f"{module}.{name}", real)
+    if guards.is_class(real) and not guards.is_class(offered):
+        return _imitation(real, offered)
+    return offered
+
+
+@cache  # so that `np.random` and `from numpy.random import ...` give the same classes
 def _namespace(module: str) -> Namespace:
     """What the code gets when it imports this allowed module."""
     values: dict[str, object] = {}
@@ -182,7 +209,7 @@ def _namespace(module: str) -> Namespace:
         if dotted in allowed.MODULES:
             values[name] = _namespace(dotted)
         else:
-            values[name] = _STAND_INS.get(dotted, getattr(import_module(module), name))
+            values[name] = _member(module, name)
     return Namespace(__name__=module, **values)
 
 
@@ -239,6 +266,6 @@ def restricted_globals(output: Output) -> dict[str, object]:
         "hasattr": hasattr,
         "setattr": guards.guarded_setattr,
         "print": lambda *values, **options: output.print(*values, **options),
-        "type": type_of,
+        "type": _type,
     }
     return {"__builtins__": names, "__name__": guards.OWN_MODULE}

@@ -27,6 +27,7 @@ from igdoe.solving import run_algorithm
 from sandbox.isolation import messages
 from sandbox.isolation.environment import Output, restricted_globals
 from sandbox.isolation.guards import ForbiddenError
+from sandbox.isolation.hints import hint_for
 from sandbox.isolation.messages import Caps, Code, Fault, InvalidOperatorError, Task
 from sandbox.isolation.policy import compile_operator, filename_of
 
@@ -87,17 +88,30 @@ def execute(task: Task, caps: Caps, state: RunState) -> dict[str, object]:
     try:
         reply = _search(task, caps, state, output)
     except InvalidOperatorError as error:  # the code could not be loaded
-        reply = vars(error.fault)
+        reply = _fault(error.fault.kind, error.fault.message, caps)
     except igdoe.OperatorError as error:  # a call of the code failed
         kind = "bad return" if isinstance(error, BadReturnError) else _kind(error.__cause__)
-        reply = {"kind": kind, "message": str(error)[: messages.MAX_MESSAGE_LENGTH]}
+        reply = _fault(kind, str(error), caps)
     except FloatingPointError:  # it arose outside any call, in the search's own arithmetic
-        reply = {"kind": "error", "message": "an operator left NumPy set to raise; use np.errstate"}
+        reply = _fault("error", "an operator left NumPy set to raise; use np.errstate", caps)
     except MemoryError:
         if state.operator < 0:  # no operator has run, so none is to blame
-            raise
-        reply = {"kind": "memory", "message": "the operators left no memory for the search"}
+            raise MemoryError(
+                f"the search needs over {caps.memory_mb} MB; raise --memory-mb"
+            ) from None
+        reply = _fault("memory", "the operators left no memory for the search", caps)
     return {**reply, "culprit": state.operator, "output": str(output.text)}
+
+
+def _fault(kind: str, message: str, caps: Caps) -> dict[str, object]:
+    """The reply for a fault. A long message is cut so that our advice still fits behind it."""
+    message = message[: messages.MAX_MESSAGE_LENGTH].removesuffix(": ")  # an error without text
+    if kind == "memory":
+        advice = f"a run may allocate {caps.memory_mb} MB; use less, or raise --memory-mb"
+    else:
+        advice = hint_for(message)
+    ending = f"; {advice}" if advice else ""
+    return {"kind": kind, "message": message[: messages.MAX_MESSAGE_LENGTH - len(ending)] + ending}
 
 
 def _kind(cause: BaseException | None) -> str:

@@ -11,7 +11,7 @@ from helpers import RANDOM_TWO, children, linux_only, start, wait_for
 
 from igdoe.parallel.cluster import Cluster
 from igdoe.study.rows import read_rows
-from sandbox import Sandbox
+from sandbox import Sandbox, SandboxError
 
 pytestmark = linux_only
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -112,3 +112,50 @@ def test_with_no_worker_it_says_what_it_waits_for(tmp_path, command):
         for process in processes:
             process.kill()
             process.wait()
+
+
+@pytest.mark.parametrize("with_worker", [False, True])
+def test_a_lost_scheduler_gives_one_plain_error(tmp_path, with_worker):
+    """Without a worker the commands are still waiting to start. With one, their runs are on."""
+    file = tmp_path / "scheduler.json"
+    scheduler = start(
+        "-m", "dask", "scheduler", *LOCAL, "--scheduler-file", file, "--port", 0, **QUIET
+    )
+    processes = [scheduler]
+    try:
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        commands = [
+            start("-m", *command.split(), "--time-limit", 500, "--scheduler", address, cwd=tmp_path)
+            for command in (
+                "igdoe bench ta051 --algorithms ig --seeds 1",
+                "sandbox solve ta051 --operators table1",
+            )
+        ]
+        processes += commands
+        for command in commands:
+            assert any("No Dask worker" in line for line in command.stderr)
+        if with_worker:
+            options = ["--nthreads", 2, "--no-nanny", "--local-directory", tmp_path]
+            processes.append(start("-m", "dask", "worker", address, *LOCAL, *options, **QUIET))
+            wait_for(lambda: len(children(processes[-1].pid)) >= 2, 60)
+        scheduler.kill()
+        for command in commands:
+            assert command.wait(60) == 2
+            (line,) = command.stderr.readlines()
+            assert f"error: lost the connection to the Dask scheduler at {address}" in line
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_scheduler_that_was_shut_down_is_an_error_of_the_sandbox(cluster):
+    from distributed import Client
+
+    address, _ = cluster
+    with Sandbox(scheduler=address) as remote:
+        with Client(address) as other:
+            other.shutdown()
+        with pytest.raises(SandboxError, match="lost the connection"):
+            remote.check(RANDOM_TWO)

@@ -3,9 +3,12 @@
 It needs the `cluster` extra. The user starts Dask's scheduler and workers, and we connect to them.
 """
 
+import logging
 import sys
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -17,6 +20,7 @@ from igdoe.parallel.processes import Outcome, Task
 _POLL_SECONDS = 0.25  # how often a waiting `run` asks whether it is cancelled
 _FETCH_SECONDS = 10  # how long it waits for the result of a task that has ended
 _WORKER_CHECK_SECONDS = 2  # how often we ask the scheduler whether it has any worker
+_ANSWER_SECONDS = 120  # a scheduler that does not answer for so long counts as lost
 
 
 class Cluster:
@@ -24,6 +28,7 @@ class Cluster:
 
     def __init__(self, address: str) -> None:
         self._distributed = import_extra("distributed", "cluster")
+        logging.getLogger("distributed.client").addFilter(_is_worth_logging)
         try:
             self._client = self._distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -32,25 +37,39 @@ class Cluster:
         self._has_workers = True  # as far as we know
         self._next_worker_check = 0.0
 
-    def _say_if_no_worker(self) -> None:
-        """Tell the user when the cluster has no worker, once for each time that this happens.
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        """Turn any failure of Dask into `InputError`. Dask has many classes of error for this."""
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise InputError(
+                    f"lost the connection to the Dask scheduler at {self._address}; "
+                    "start the cluster again, and repeat the command"
+                ) from None
+            raise InputError(f"the cluster failed: {error!r}") from error
 
-        It is no error, since workers may still be in the queue of a batch system.
+    def _count_threads(self) -> int:
+        """Ask how many tasks the cluster runs at once, and tell the user when it has no worker.
+
+        That is no error, since workers may still be in the queue of a batch system.
         """
-        if time.monotonic() < self._next_worker_check:
-            return
-        self._next_worker_check = time.monotonic() + _WORKER_CHECK_SECONDS
-        had_workers = self._has_workers
-        self._has_workers = bool(self._client.nthreads())
-        if had_workers and not self._has_workers:
+        if self._client.status != "running":  # Dask has noticed the loss, and tries to reconnect
+            raise ConnectionError
+        threads = int(sum(self._client.nthreads(callback_timeout=_ANSWER_SECONDS).values()))
+        if self._has_workers and not threads:
             advice = f"dask worker {self._address}"
             print(f"No Dask worker is connected; waiting. Start one: {advice}", file=sys.stderr)
+        self._has_workers = threads > 0
+        return threads
 
     def threads(self) -> int:
         """How many tasks the cluster runs at once. Waits for its first worker."""
-        self._say_if_no_worker()
-        self._client.wait_for_workers(1)
-        return int(sum(self._client.nthreads().values()))
+        with self._talking():
+            while not (threads := self._count_threads()):
+                time.sleep(_POLL_SECONDS)
+        return threads
 
     def run(
         self,
@@ -65,33 +84,42 @@ class Cluster:
         """
         running = {}  # each task, by Dask's future for it
         finished: SimpleQueue[Any] = SimpleQueue()  # the futures that have ended
-        for task in tasks:
-            # The task is hidden in a `partial`, since Dask takes apart a dataclass that it gets as
-            # an argument. `pure=False` makes Dask run the call even if it has run an equal one.
-            future = self._client.submit(partial(_try, function, task), pure=False)
-            future.add_done_callback(finished.put)
-            running[future] = task
-        while running and not cancelled():
-            self._say_if_no_worker()
-            try:
-                future = finished.get(timeout=_POLL_SECONDS)
-                outcome = future.result(_FETCH_SECONDS)
-            except Empty:
-                continue
-            except TimeoutError:  # the result was lost with its worker, and Dask runs it again
-                finished.put(future)
-                continue
-            except self._distributed.KilledWorker as error:
-                outcome = error  # Dask gives up on a task that has killed several workers
-            except Exception as error:
-                raise InputError(f"the cluster failed: {error!r}") from error
-            yield running.pop(future), outcome
-        for future in running:
-            future.cancel()
+        with self._talking():
+            for task in tasks:
+                # The task is hidden in a `partial`, since Dask takes apart a dataclass that it gets
+                # as an argument. `pure=False` makes Dask run the call even if it ran an equal one.
+                future = self._client.submit(partial(_try, function, task), pure=False)
+                future.add_done_callback(finished.put)
+                running[future] = task
+            while running and not cancelled():
+                if time.monotonic() >= self._next_worker_check:
+                    self._next_worker_check = time.monotonic() + _WORKER_CHECK_SECONDS
+                    self._count_threads()
+                try:
+                    future = finished.get(timeout=_POLL_SECONDS)
+                    outcome = future.result(_FETCH_SECONDS)
+                except Empty:
+                    continue
+                except TimeoutError:  # the result was lost with its worker, and Dask runs it again
+                    finished.put(future)
+                    continue
+                except self._distributed.KilledWorker as error:
+                    outcome = error  # Dask gives up on a task that has killed several workers
+                yield running.pop(future), outcome
+            for future in running:
+                future.cancel()
 
     def close(self) -> None:
         """Disconnect. Dask then drops our unfinished tasks, and the cluster itself stays up."""
-        self._client.close()
+        with suppress(OSError):  # a scheduler that is lost cannot be told
+            self._client.close()
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback when it fails to reconnect. Our own error says the same in a line."""
+    error = record.exc_info[1] if record.exc_info else None
+    # `asyncio` has its own CancelledError. It is named as text, since that module loads slowly.
+    return not (isinstance(error, OSError) or type(error).__name__ == "CancelledError")
 
 
 def _try(function: Callable[[Task], Outcome], task: Task) -> Outcome | Exception:

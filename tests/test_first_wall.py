@@ -79,7 +79,7 @@ def test_igdoe_s_steps_read_no_file(restricted_only, tmp_path, step):
         calls.append(form.format(str(tmp_path / "times.csv")) + ", [0]")
         calls.append("times, " + form.format(str(tmp_path / "sequence.txt")))
     for arguments in calls:
-        fault = restricted_only(ours(f"{step}({arguments}{STEPS[step]})\n{PICK}", top)).fault
+        fault = restricted_only(ours(f"{step}({arguments}{STEPS[step]})\n{PICK}", top))
         assert "raised InputError" in fault.message, arguments
         assert "4242" not in fault.message
 
@@ -97,9 +97,10 @@ def test_igdoe_s_steps_lead_to_no_unguarded_object(restricted_only, step):
         "import igdoe\ngetattr(igdoe, 'load')",
     ):
         source = ours(f"{attempt}\n{PICK}", f"from igdoe import {step}")
-        assert restricted_only(source).fault.kind == "forbidden", attempt
+        assert restricted_only(source).kind == "forbidden", attempt
     plain = f"assert type({call}) in (int, np.ndarray) and np.asarray({call}).dtype == np.int64"
-    assert restricted_only(ours(f"{plain}\n{PICK}", f"from igdoe import {step}")).fault is None
+    source = ours(f"{plain}\n{PICK}", f"from igdoe import {step}")
+    assert isinstance(restricted_only(source), igdoe.Result)
 
 
 def test_copy_reads_no_attribute_that_slots_name(restricted_only):

@@ -64,7 +64,7 @@ class Sandbox:
             if not 0.01 <= require_amount(name, seconds) <= 1e8:
                 raise igdoe.InputError(f"{name} must be from 0.01 to 1e8 seconds; got {seconds}")
         memory_mb = require_count("memory_mb", memory_mb, 100)
-        caps = Caps(call_timeout, run_timeout, memory_mb, require_second_wall)
+        caps = Caps(float(call_timeout), float(run_timeout), memory_mb, require_second_wall)
         workers = cores() if workers is None else require_count("workers", workers, 1)
         self._dispatcher = Dispatcher(caps, workers, scheduler)
 
@@ -83,7 +83,7 @@ class Sandbox:
         codes = as_codes(operator)
         if len(codes) != 1:
             raise igdoe.InputError(f"check takes one operator, not {len(codes)}")
-        return CoEval(self._dispatcher, target=function_of(target)).try_alone(codes)[0]
+        return CoEval(self._dispatcher, target=function_of(target), urgent=True).try_alone(codes)[0]
 
     def evaluate(
         self,
@@ -142,7 +142,8 @@ class Sandbox:
         """
         if time_limit is None and max_iterations is None:
             time_limit = DEFAULT_SECONDS
-        Budget(time_limit, max_iterations, clock)  # bad limits are refused here, not in a worker
+        limits = Limits(time_limit=time_limit, max_iterations=max_iterations)
+        Budget(None, None, clock)  # a bad clock is refused here, not in a worker
         codes = tuple(as_codes(operators))
         if not codes:
             raise igdoe.InputError("the list of operators is empty")
@@ -158,8 +159,8 @@ class Sandbox:
             codes,
             problem.times,
             checked_seed(seed),
-            time_limit,
-            max_iterations,
+            limits.time_limit,
+            limits.max_iterations,
             algorithm=algorithm,
             target=function_of(target),
             clock=clock,

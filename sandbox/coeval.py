@@ -52,8 +52,9 @@ class Plan:
     def __post_init__(self) -> None:
         if not self.instances:
             raise InputError("CoEval needs at least one instance")
-        require_count("runs", self.runs, 1)
-        require_count("seed", self.seed, 0)
+        # The checks return Python's numbers for NumPy's. A frozen dataclass is set in this way.
+        object.__setattr__(self, "runs", require_count("runs", self.runs, 1))
+        object.__setattr__(self, "seed", require_count("seed", self.seed, 0))
         self._search_options()  # This raises an error if an option cannot be used.
 
     def _search_options(self) -> dict[str, Any]:
@@ -79,6 +80,7 @@ class CoEval:
         target: the function that the code defines, "destroy" or "local_search".
         progress: whether to show a bar on a terminal.
         cancelled: says whether the caller has withdrawn the work.
+        urgent: whether the runs may pass those of other callers. It is for short work.
     """
 
     def __init__(
@@ -88,12 +90,14 @@ class CoEval:
         target: str = "destroy",
         progress: bool = False,
         cancelled: Callable[[], bool] = lambda: False,
+        urgent: bool = False,
     ) -> None:
         self._dispatcher = dispatcher
         self._finished = {} if finished is None else finished
         self._target = target
         self._progress = progress
         self._cancelled = cancelled
+        self._urgent = urgent
         self._neh_sequences: dict[str, list[int]] = {}
         self.runs_done = 0
         self.has_retried = False
@@ -184,7 +188,7 @@ class CoEval:
         disable = None if self._progress else True  # With None, only a terminal gets the bar.
         with (
             tqdm(desc=what, total=total, unit="run", leave=False, disable=disable) as bar,
-            closing(self._dispatcher.run_all(tasks(), self._cancelled)) as outcomes,
+            closing(self._dispatcher.run_all(tasks(), self._cancelled, self._urgent)) as outcomes,
         ):
             for (row, key), outcome in outcomes:
                 finished[key] = record_of(

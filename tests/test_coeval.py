@@ -1,12 +1,13 @@
 import json
 from statistics import fmean
 
+import numpy as np
 import pytest
 from harmless_operators import ours
 from helpers import RANDOM_TWO, random_times
 
 import igdoe
-from sandbox import InvalidOperatorError, coeval
+from sandbox import InvalidOperatorError, Sandbox, coeval
 
 
 def test_the_score_is_equation_7(box, tmp_path):
@@ -63,3 +64,24 @@ def test_the_commands(scoe_cli, tmp_path):
     assert status == 0
     assert "never called" in out.splitlines()[2] and "forbidden" in out.splitlines()[3]
     assert scoe_cli("solve", "ta021", "--operators", tmp_path)[0] == 2
+
+
+@pytest.mark.parametrize(("whole", "real"), [(np.int64, np.float64), (np.int8, np.float32)])
+def test_numpy_s_scalars_work_for_every_number(box, whole, real):
+    def results(sandbox, whole, real):
+        common = {"max_iterations": whole(5), "seed": whole(127), "threshold": whole(2)}
+        common["temperature_factor"] = real(0.5)
+        times = random_times(20, 8)
+        scores = [
+            sandbox.evaluate(RANDOM_TWO, (), [times], runs=whole(2), **budget, **common)[0]
+            for budget in ({"time_limit": real(50)}, {"ms_per_nm": real(500)})
+        ]
+        solved = sandbox.solve(times, RANDOM_TWO, time_limit=real(50), **common)
+        runs = [(run.seed, run.makespan) for score in scores for run in score.runs]
+        return json.dumps([runs, solved.sequence, solved.seed, solved.iterations])
+
+    caps = {"call_timeout": real(0.25), "run_timeout": real(50), "memory_mb": whole(120)}
+    with Sandbox(whole(1), **caps) as sandbox:
+        assert results(sandbox, whole, real) == results(box, int, float)
+        assert "over 0.25 s" in sandbox.check(ours("while True: pass")).fault.message
+        assert "120 MB" in sandbox.check(ours("np.ones(10**9)")).fault.message

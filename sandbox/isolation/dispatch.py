@@ -10,6 +10,7 @@ from itertools import islice
 from threading import Event
 from typing import TypeVar
 
+from igdoe import InputError
 from igdoe.parallel.cluster import Cluster
 from sandbox.isolation.messages import KILL, Caps, SandboxError, Task
 from sandbox.isolation.pool import Orders, Pool
@@ -24,6 +25,8 @@ class Dispatcher:
     """Runs tasks on `workers` local workers, or on the Dask cluster at the address `scheduler`.
 
     `size` runs take place at once. For each, a thread waits for the reply and checks it.
+    *Urgent* tasks have a queue of their own, so they do not wait for long runs. The pool starts
+    up to `size` more workers for them if it must.
     """
 
     def __init__(self, caps: Caps, workers: int, scheduler: str | None = None) -> None:
@@ -31,9 +34,10 @@ class Dispatcher:
         self.caps = caps
         self.size = self._pool.size
         self._threads = ThreadPoolExecutor(self.size)
+        self._urgent_threads = ThreadPoolExecutor(self.size)
         self._closed = Event()
 
-    def submit(self, task: Task, orders: Orders) -> Future[Outcome]:
+    def submit(self, task: Task, orders: Orders, urgent: bool = False) -> Future[Outcome]:
         """Queue one task. `orders` is asked again and again whether its run should end early."""
 
         def run() -> Outcome:
@@ -44,10 +48,11 @@ class Dispatcher:
 
         if self._closed.is_set():
             raise SandboxError("the sandbox is closed")
-        return self._threads.submit(run)
+        threads = self._urgent_threads if urgent else self._threads
+        return threads.submit(run)
 
     def run_all(
-        self, tasks: Iterable[tuple[Tag, Task]], cancelled: Callable[[], bool]
+        self, tasks: Iterable[tuple[Tag, Task]], cancelled: Callable[[], bool], urgent: bool = False
     ) -> Generator[tuple[Tag, Outcome], None, None]:
         """Run the tasks, and yield the tag and the outcome of each as it ends.
 
@@ -66,7 +71,7 @@ class Dispatcher:
             while True:
                 # One task more than there are workers is queued, so that no worker has to wait.
                 for tag, task in islice(waiting, self.size + 1 - len(running)):
-                    running[self.submit(task, orders)] = tag
+                    running[self.submit(task, orders, urgent)] = tag
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -78,6 +83,7 @@ class Dispatcher:
         """Kill the runs that are under way, and end the workers."""
         self._closed.set()
         self._threads.shutdown()
+        self._urgent_threads.shutdown()
         self._pool.close()
 
 
@@ -96,7 +102,10 @@ class _ClusterPool:
         """As `Pool.run`, except that the order HALT is not passed on."""
         for _ in range(_CLUSTER_ATTEMPTS):
             outcomes = self._cluster.run(self._run_there, [task], lambda: orders() == KILL)
-            _, reply = next(outcomes, (task, None))  # a cancelled run has no outcome
+            try:
+                _, reply = next(outcomes, (task, None))  # a cancelled run has no outcome
+            except InputError as error:  # the cluster has failed, which is not the caller's mistake
+                raise SandboxError(str(error)) from None
             if isinstance(reply, SandboxError):
                 raise reply
             if not isinstance(reply, Exception):

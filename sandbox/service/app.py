@@ -14,7 +14,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from igdoe import InputError
 from sandbox import Sandbox, SandboxError
-from sandbox.service.bodies import read_code, read_evaluation
+from sandbox.service.bodies import read_check, read_evaluation, score_as_json
 from sandbox.service.jobs import MAX_OPEN, Jobs
 
 _ROUTES = "POST /v1/check, POST /v1/evaluations, and GET or DELETE /v1/evaluations/ID"
@@ -31,7 +31,7 @@ class Service:
     def __init__(self, sandbox: Sandbox, jobs: Jobs, token: str) -> None:
         self._sandbox = sandbox
         self._jobs = jobs
-        self._authorisation = f"Bearer {token}".encode()
+        self._token = token.encode()
         self._checks = threading.Semaphore(_MAX_CHECKS)
 
     def __call__(self, request: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
@@ -46,26 +46,31 @@ class Service:
         respond(f"{status} {HTTPStatus(status).phrase}", headers)
         return [json.dumps({"error": answer} if status >= 400 else answer).encode()]
 
+    def _is_authorised(self, request: WSGIEnvironment) -> bool:
+        """Whether the request carries the token. In HTTP, the word "Bearer" may have any case."""
+        header = request.get("HTTP_AUTHORIZATION", "").encode("latin-1")
+        scheme, _, token = header.partition(b" ")
+        # This comparison takes constant time, so its duration tells nothing about the token.
+        return scheme.lower() == b"bearer" and hmac.compare_digest(token.lstrip(b" "), self._token)
+
     def _route(self, request: WSGIEnvironment) -> tuple[int, dict[str, object] | str]:
         """Do what the request asks. Return the HTTP status, and the answer or an error message."""
-        given = request.get("HTTP_AUTHORIZATION", "").encode("latin-1")
-        # This comparison takes constant time, so its duration tells nothing about the token.
-        if not hmac.compare_digest(given, self._authorisation):
+        if not self._is_authorised(request):
             return 401, "send the token as the header `Authorization: Bearer TOKEN`"
         length = int(request.get("CONTENT_LENGTH") or 0)
         match request["REQUEST_METHOD"], request["PATH_INFO"].strip("/").split("/"):
             case "POST", ["v1", "check" | "evaluations"] if length > MAX_BODY_BYTES:
                 return 413, f"a body may have {MAX_BODY_BYTES} bytes at most"
             case "POST", ["v1", "check"]:
-                code = read_code(_body(request, length))
+                code, target = read_check(_body(request, length))
                 if not self._checks.acquire(blocking=False):
                     return 429, f"{_MAX_CHECKS} checks are under way; try again"
                 try:
-                    return 200, self._sandbox.check(code).to_dict()
+                    return 200, score_as_json(self._sandbox.check(code, target=target))
                 finally:
                     self._checks.release()
             case "POST", ["v1", "evaluations"]:
-                job = self._jobs.submit(*read_evaluation(_body(request, length)))
+                job = self._jobs.submit(read_evaluation(_body(request, length)))
                 if job is None:
                     return 429, f"the queue is full with {MAX_OPEN} evaluations; try again"
                 return 202, job.to_dict()

@@ -8,8 +8,9 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
-from sandbox import Code, Sandbox
-from sandbox.coeval import CoEval, Plan, reference_name
+from sandbox import Sandbox
+from sandbox.coeval import CoEval, reference_name
+from sandbox.service.bodies import Evaluation, score_as_json
 
 MAX_OPEN = 16  # how many jobs may be queued or running
 _AT_ONCE = 2  # how many of them run at the same time, sharing the sandbox's workers
@@ -45,7 +46,7 @@ class Jobs:
         self.by_id: dict[str, Job] = {}  # the oldest first
         self._lock = threading.Lock()
 
-    def submit(self, candidates: list[Code], ensemble: list[Code], plan: Plan) -> Job | None:
+    def submit(self, evaluation: Evaluation) -> Job | None:
         """Queue an evaluation and return its job, or return None if the queue is full."""
         with self._lock:
             ended = [job for job in self.by_id.values() if not job.open]
@@ -55,7 +56,7 @@ class Jobs:
                 del self.by_id[old.id]
             job = Job()
             self.by_id[job.id] = job
-        self._threads.submit(self._run, job, candidates, ensemble, plan)
+        self._threads.submit(self._run, job, evaluation)
         return job
 
     def advance(self, job: Job, state: str, **result: object) -> bool:
@@ -69,13 +70,15 @@ class Jobs:
                 job.result, job.state = result, state
             return was_open
 
-    def _run(self, job: Job, candidates: list[Code], ensemble: list[Code], plan: Plan) -> None:
+    def _run(self, job: Job, evaluation: Evaluation) -> None:
         """Evaluate the candidates, unless the job was cancelled while it was queued."""
         if not self.advance(job, "running"):
             return
-        job.coeval = coeval = CoEval(self._sandbox._dispatcher, cancelled=lambda: not job.open)
+        candidates, ensemble, plan, function = evaluation
+        coeval = CoEval(self._sandbox._dispatcher, target=function, cancelled=lambda: not job.open)
+        job.coeval = coeval
         try:
-            scores = [score.to_dict() for score in coeval.score_each(candidates, ensemble, plan)]
+            scores = list(map(score_as_json, coeval.score_each(candidates, ensemble, plan)))
             references = list(map(reference_name, plan.instances))
             self.advance(job, "done", scores=scores, references=references)
         except Exception as error:  # raised in this thread, it would reach nobody

@@ -17,7 +17,16 @@ from igdoe.reading.load import load
 from igdoe.schedule import Operation, Schedule
 from igdoe.search.result import Event, OperatorCount, Progress, Result
 from igdoe.solving import solve
-from igdoe.steps import heads, insertion, local_search, lower_bound, makespan, neh, tails
+from igdoe.steps import (
+    heads,
+    insertion,
+    local_search,
+    lower_bound,
+    makespan,
+    neh,
+    reinsertions,
+    tails,
+)
 from igdoe.version import __version__ as __version__
 
 __all__ = [
@@ -47,6 +56,7 @@ __all__ = [
     "plot_convergence",
     "plot_gantt",
     "reference",
+    "reinsertions",
     "save",
     "solve",
     "tails",

@@ -13,15 +13,17 @@ Nothing is checked either, and decimals round as floats do: give it whole number
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np  # only for random numbers, and for the arrays that operators expect
 from numpy.typing import NDArray
 
-Times = Sequence[Sequence[float]]
+Times = Sequence[Sequence[float]] | NDArray[Any]
+Jobs = Sequence[int] | NDArray[Any]
 Operator = Callable[[NDArray[np.intp], NDArray[np.number], np.random.Generator], Iterable[int]]
 
 
-def heads(times: Times, sequence: Sequence[int]) -> list[list[float]]:
+def heads(times: Times, sequence: Jobs) -> list[list[float]]:
     """Equations 1 to 4. `heads[k][i]` is when the job at position k leaves machine i.
 
     A job starts on a machine when it has left the previous one and this machine is free.
@@ -37,12 +39,12 @@ def heads(times: Times, sequence: Sequence[int]) -> list[list[float]]:
     return table
 
 
-def makespan(times: Times, sequence: Sequence[int]) -> float:
+def makespan(times: Times, sequence: Jobs) -> float:
     """Equation 5: when the last job leaves the last machine."""
     return heads(times, sequence)[-1][-1] if len(sequence) > 0 else 0
 
 
-def tails(times: Times, sequence: Sequence[int]) -> list[list[float]]:
+def tails(times: Times, sequence: Jobs) -> list[list[float]]:
     """`tails[k][i]` is the least time from the start of position k on machine i to the end.
 
     These are the heads of the same shop run backwards: last job first, last machine first.
@@ -51,7 +53,7 @@ def tails(times: Times, sequence: Sequence[int]) -> list[list[float]]:
     return [row[::-1] for row in backwards[::-1]]
 
 
-def insertion(times: Times, sequence: Sequence[int], job: int) -> list[float]:
+def insertion(times: Times, sequence: Jobs, job: int) -> list[float]:
     """The makespan with `job` at each position, by Taillard's acceleration.
 
     An insertion changes neither the heads before it nor the tails after it. So both are worked
@@ -71,7 +73,7 @@ def insertion(times: Times, sequence: Sequence[int], job: int) -> list[float]:
     return makespans
 
 
-def insert_best(times: Times, sequence: Sequence[int], job: int) -> list[int]:
+def insert_best(times: Times, sequence: Jobs, job: int) -> list[int]:
     """A new sequence with `job` at its best position: the earliest, if several are as good."""
     makespans = insertion(times, sequence, job)
     position = makespans.index(min(makespans))
@@ -86,7 +88,7 @@ def neh(times: Times) -> list[int]:
     return sequence
 
 
-def local_search(times: Times, sequence: Sequence[int]) -> list[int]:
+def local_search(times: Times, sequence: Jobs) -> list[int]:
     """Appendix B: reinsert the first job that gains by it. That is one move at most."""
     to_beat = makespan(times, sequence)
     for job in sequence:

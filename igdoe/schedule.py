@@ -61,7 +61,7 @@ class Schedule:
 
     def __init__(self, instance: Source, sequence: Iterable[int] | Iterable[str]) -> None:
         problem = as_instance(instance)
-        order = _as_rows(problem, sequence)
+        order = as_rows(problem, sequence)
         ticks = to_ticks(problem.times)
         end = vectorised.heads(ticks.matrix, order).T
         vars(self).update(  # the class is frozen, so its fields cannot be assigned to
@@ -161,7 +161,7 @@ class Schedule:
         return Table(title, header, rows, right_aligned=range(1, len(header)))
 
 
-def _as_rows(instance: Instance, sequence: Iterable[object]) -> Array:
+def as_rows(instance: Instance, sequence: Iterable[object]) -> Array:
     """The 0-based row of each job, from typed text, a list of rows, or a list of names."""
     if isinstance(sequence, str):
         from igdoe.reading.solutions import sequence_from_text  # slow to import

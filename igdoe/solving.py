@@ -15,9 +15,10 @@ from igdoe.arguments import checked_seed
 from igdoe.errors import InputError
 from igdoe.operators.loading import Operators, is_shipped, load_operators
 from igdoe.operators.users_code import seeded_globals
-from igdoe.problem.instance import Source
-from igdoe.problem.times import as_sequence
+from igdoe.problem.instance import Instance, Source
+from igdoe.problem.times import Array
 from igdoe.reading.load import as_instance
+from igdoe.schedule import Schedule, as_rows
 from igdoe.search.budget import DEFAULT_SECONDS, Budget
 from igdoe.search.parts import AcceptFunction, LocalSearchFunction
 from igdoe.search.result import Result
@@ -31,7 +32,7 @@ def solve(
     max_iterations: int | None = None,
     seed: int | None = None,
     operators: Operators | None = None,
-    initial: Iterable[int] | None = None,
+    initial: Iterable[int] | Iterable[str] | Result | Schedule | None = None,
     callback: Callback | None = None,
     *,
     temperature_factor: float | None = None,
@@ -53,7 +54,8 @@ def solve(
         max_iterations: with a seed and no time limit, the run repeats exactly.
         seed: drawn if absent, and reported in the result.
         operators: functions, a folder of `.py` files (trusted code), or an ensemble's name.
-        initial: a 0-based sequence to start from. The result is never worse.
+        initial: where to start: 0-based jobs, job names, an earlier `Result`, or a `Schedule`.
+            The result is never worse.
         callback: gets a `Progress` after each iteration, and four times a second during longer
             steps. Returning True stops the search.
         temperature_factor: t of the paper's equation 6.
@@ -98,7 +100,7 @@ def solve(
         raise InputError(f"{algorithm} builds its own order, so it has no option initial")
     problem = as_instance(instance)
     try:
-        start = None if initial is None else as_sequence(initial, len(problem.times), complete=True)
+        start = None if initial is None else _first_sequence(problem, initial)
     except InputError as error:
         raise InputError(f"initial: {error}") from None
 
@@ -118,6 +120,24 @@ def solve(
     if raise_on_interrupt and run.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return run.result(algorithm)
+
+
+def _first_sequence(problem: Instance, initial: Iterable[object] | Result | Schedule) -> Array:
+    """The rows of `problem` that `initial` names.
+
+    An earlier result may come from a table with its rows in another order. So its jobs are matched
+    by name, unless only one of the two instances has names.
+    """
+    if not isinstance(initial, Result | Schedule):
+        return as_rows(problem, initial)
+    same_names = set(initial.jobs) == set(problem.jobs)
+    if same_names or (_has_job_names(problem) and _has_job_names(initial.instance)):
+        return as_rows(problem, initial.jobs)
+    return as_rows(problem, initial.sequence)
+
+
+def _has_job_names(instance: Instance) -> bool:
+    return any(name != str(number) for number, name in enumerate(instance.jobs, 1))
 
 
 def run_algorithm(

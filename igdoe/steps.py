@@ -1,38 +1,57 @@
 """The paper's steps, vectorised and with checked input, for other people's code.
 
-All but the bound have a twin in `igdoe.reference`. `times` is an `Instance`, a DataFrame, or
-any table of jobs x machines. A sequence holds distinct 0-based jobs, and may be partial.
+`times` is an `Instance`, a DataFrame, or any table of jobs x machines. A sequence holds distinct
+0-based jobs, and may be partial. Most steps have a plain twin in `igdoe.reference`.
 """
 
 from __future__ import annotations  # so that `help` shows the short names of types
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any, overload
+
+import numpy as np
 
 from igdoe.arguments import require_count
 from igdoe.errors import InputError
-from igdoe.kernels import vectorised
+from igdoe.kernels import population, vectorised
 from igdoe.problem import bounds
 from igdoe.problem.instance import Instance, Source
-from igdoe.problem.times import Array, Table, Ticks, as_sequence, as_times, to_ticks
+from igdoe.problem.times import (
+    Array,
+    ArrayLike,
+    Table,
+    Ticks,
+    as_population,
+    as_sequence,
+    as_times,
+    is_population,
+    to_ticks,
+)
 from igdoe.reading.load import as_instance, is_frame
 from igdoe.search import construction
 from igdoe.search.budget import Budget
-from igdoe.search.local_search import one_move
+from igdoe.search.local_search import one_move, scan
 from igdoe.search.run import Run
 
 
-def _prepare(times: Instance | Table, sequence: Iterable[int]) -> tuple[Ticks, Array]:
-    """Check the arguments of a step, and return the times as ticks and the sequence as an array.
+def _ticks_of(times: Instance | Table) -> Ticks:
+    """Check the times of a step, and return them as ticks.
 
     A benchmark's name or a path is refused. These steps run in inner loops and in sandboxed code,
     and neither should read a file.
     """
+    if isinstance(times, Instance):
+        return times._ticks
     if isinstance(times, str | os.PathLike):
         raise InputError("times must be a table; igdoe.load reads a benchmark's name or a file")
-    has_labels = isinstance(times, Instance) or is_frame(times)
-    matrix = as_instance(times).times if has_labels else as_times(times)
-    return to_ticks(matrix), as_sequence(sequence, len(matrix))
+    return to_ticks(as_instance(times).times if is_frame(times) else as_times(times))
+
+
+def _prepare(times: Instance | Table, sequence: object) -> tuple[Ticks, Array]:
+    """Check the arguments of a step, and return the times as ticks and the sequence as an array."""
+    ticks = _ticks_of(times)
+    return ticks, as_sequence(sequence, len(ticks.matrix))
 
 
 def heads(times: Instance | Table, sequence: Iterable[int]) -> Array:
@@ -63,14 +82,32 @@ def tails(times: Instance | Table, sequence: Iterable[int]) -> Array:
     return ticks.to_times(backwards[::-1, ::-1].T)
 
 
-def makespan(times: Instance | Table, sequence: Iterable[int]) -> float:
+# To a type checker, an array of any shape is one type. So it cannot tell which result that gives.
+@overload
+def makespan(times: Instance | Table, sequence: ArrayLike) -> Any: ...
+@overload
+def makespan(times: Instance | Table, sequence: Iterable[int]) -> float: ...
+@overload
+def makespan(times: Instance | Table, sequence: Sequence[Iterable[int]]) -> Array: ...
+
+
+def makespan(times: Instance | Table, sequence: object) -> float | Array:
     """When the last job leaves the last machine (equation 5); an `int` for integer times.
 
-    The arguments are those of `heads`.
+    Args:
+        times: jobs x machines. An `Instance` is quickest, because it is checked only once.
+        sequence: 0-based jobs; it may be partial. Or a population: a 2-D array or a list with
+            one sequence in each row. Then the result is an array with the makespan of each row.
 
     >>> igdoe.makespan([[6, 6], [8, 3]], [1, 0])
     20
+    >>> igdoe.makespan([[6, 6], [8, 3]], [[1, 0], [0, 1]]).tolist()
+    [20, 17]
     """
+    if is_population(sequence):
+        ticks = _ticks_of(times)
+        sequences = as_population(sequence, len(ticks.matrix))
+        return ticks.to_times(population.makespans(ticks.matrix, sequences))
     ticks, order = _prepare(times, sequence)
     return ticks.to_time(vectorised.makespan(ticks.matrix, order))
 
@@ -93,16 +130,48 @@ def insertion(times: Instance | Table, sequence: Iterable[int], job: int) -> Arr
     return ticks.to_times(vectorised.insertion_makespans(ticks.matrix, order, job))
 
 
-def neh(times: Source) -> list[int]:
-    """The sequence that NEH builds: longest job first, each at its earliest best position.
+def reinsertions(times: Source, sequence: Iterable[int]) -> Array:
+    """`result[k, p]`: the makespan once the job at position k has moved to position p.
 
-    `times` is anything that `solve` takes.
+    This is the whole neighbourhood of the local search, worked out for many jobs at once.
+    The diagonal, where nothing moves, holds the makespan of the sequence itself.
+
+    Args:
+        times: anything that `solve` takes.
+        sequence: 0-based jobs; it may be partial.
+
+    >>> igdoe.reinsertions([[6, 6], [8, 3]], [1, 0]).tolist()
+    [[20, 17], [17, 20]]
+    """
+    run = _unlimited_run(times)
+    solution = run.evaluate(as_sequence(sequence, run.jobs))
+    positions = np.arange(len(solution.sequence))
+    by_gap = np.empty((len(positions), len(positions) + 1), run.ticks.dtype)
+    for start, makespans in scan(run, solution, positions, widths=()):
+        by_gap[start : start + makespans.shape[1]] = makespans.T
+    # Gaps are counted with the job still in place. So a later position p is gap p + 1.
+    is_later = positions > positions[:, None]
+    return run.instance._ticks.to_times(np.where(is_later, by_gap[:, 1:], by_gap[:, :-1]))
+
+
+def neh(times: Source, order: Iterable[int] | None = None) -> list[int]:
+    """The sequence that NEH builds: it inserts each job at its earliest best position.
+
+    Args:
+        times: anything that `solve` takes.
+        order: all the 0-based jobs, in the order in which to insert them. By default the longest
+            job comes first, and equal jobs keep their order.
 
     >>> igdoe.neh([[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]])
     [0, 2, 3, 1]
+    >>> igdoe.neh([[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]], order=[1, 2, 0, 3])
+    [3, 2, 0, 1]
     """
     run = _unlimited_run(times)
-    solution = construction.neh(run)
+    if order is None:
+        order = construction.neh_order(run)
+    jobs = as_sequence(order, run.jobs, complete=True)
+    solution = construction.construct(run, jobs[:0], jobs)
     if run.stop_reason == "interrupted":  # after Ctrl-C the sequence is whole, but it is not NEH's
         raise KeyboardInterrupt
     return list(solution.sequence.tolist())

@@ -17,6 +17,7 @@ from igdoe.algorithms import ALGORITHMS
 
 PUBLIC = [(package, name) for package in (igdoe, sandbox) for name in package.__all__]
 PROGRAM = """
+import matplotlib.pyplot as plt
 import numpy as np
 import igdoe
 
@@ -27,6 +28,14 @@ igdoe.save(igdoe.Schedule(shop, ["b", "a"]), "plan.csv")
 verdict: igdoe.Verdict = igdoe.check("ta001", range(20))
 print(igdoe.makespan(shop, result.sequence) + igdoe.reference.makespan([[1]], [0]))
 print(shop.times.shape, igdoe.bench(["ta001", shop], ["ig"])[0]["makespan"] + 1)
+igdoe.plot_gantt(result).figure.savefig("plan.png")
+igdoe.plot_convergence(result, plt.subplots()[1]).figure.savefig("search.png")
+print(igdoe.reference.makespan(shop.times, np.arange(2)), igdoe.reference.neh(shop.times))
+print(igdoe.makespan(shop, [[0, 1]]).min(), igdoe.makespan(shop, np.eye(2, dtype=int)).min())
+print(igdoe.makespan(shop, np.arange(2)) < 1, igdoe.reinsertions(shop, [0, 1]).argmin())
+for initial in (result, schedule, ["b", "a"], [1, 0]):
+    igdoe.solve(igdoe.generate(2, 2, np.random.default_rng(0)), initial=initial)
+igdoe.makespan(shop, [0, 1]).min()  # wrong
 igdoe.solv(shop)  # wrong
 igdoe.solve(shop, time_limit="5")  # wrong
 igdoe.plot_gantt(shop)  # wrong
@@ -50,7 +59,12 @@ def test_a_public_name_is_documented_and_its_examples_hold(package, name, tmp_pa
 def test_a_users_mypy_accepts_the_documented_calls_and_nothing_else(tmp_path, monkeypatch):
     (tmp_path / "program.py").write_text(PROGRAM)
     monkeypatch.setenv("MYPYPATH", str(ROOT))
-    report = run_python("-m", "mypy", "--follow-imports=silent", "program.py", cwd=tmp_path).stdout
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        snippets = re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+        (tmp_path / f"page_{page.stem}.py").write_text("\n".join(["import igdoe", *snippets]))
+    options = ["--follow-imports=silent", "--ignore-missing-imports"]
+    report = run_python("-m", "mypy", *options, ".", cwd=tmp_path).stdout
+    assert "page_" not in report, report
     wrong = {k for k, line in enumerate(PROGRAM.split("\n"), 1) if line.endswith("wrong")}
     assert set(map(int, re.findall(r"program.py:(\d+): error", report))) == wrong, report
 

@@ -14,6 +14,7 @@ from igdoe.problem.times import Array
 
 # On integers fmax is maximum, and NumPy's int64 loop for it accumulates several times faster.
 _running_maximum = np.fmax.accumulate
+_MOST_JOBS_FOR_LOOPS = 25  # For so few jobs, plain loops cost less than NumPy's calls do.
 
 
 def keep_temporaries_in_memory() -> None:
@@ -48,8 +49,20 @@ def heads(ticks: Array, sequence: Array) -> Array:
 
 
 def makespan(ticks: Array, sequence: Array) -> int:
-    """When the last job leaves the last machine; 0 for an empty sequence."""
-    return int(heads(ticks, sequence)[-1, -1]) if len(sequence) else 0
+    """Equation 5: the last of the heads. An empty sequence has the makespan 0."""
+    machines = ticks.shape[1]
+    if len(sequence) > _MOST_JOBS_FOR_LOOPS:
+        return int(heads(ticks, sequence)[-1, -1])
+    free_at = [0] * machines  # when each machine has finished the jobs so far
+    end = 0
+    for job_times in ticks.take(sequence, axis=0).tolist():
+        end = 0
+        for i, time in enumerate(job_times):
+            if free_at[i] > end:
+                end = free_at[i]
+            end += time
+            free_at[i] = end
+    return end
 
 
 def gap_tables(ticks: Array, sequence: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ destruction operator (Algorithm 1).
 from __future__ import annotations  # so that `help` shows the short names of types
 
 from igdoe.errors import InputError
-from igdoe.output.figures import Axes, Lettering, new_axes
+from igdoe.output.figures import AnyAxes, Axes, Lettering, new_axes
 from igdoe.search.result import Result
 
 _COLOURS = ("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#8c564b", "#e377c2", "#17becf")
@@ -15,7 +15,7 @@ _MOST_FULL_LINES = 20  # more lines across the whole plot would hide the curve
 _STRIP_HEIGHT = 0.035  # as a share of the plot's height
 
 
-def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
+def plot_convergence(result: Result, ax: AnyAxes | None = None) -> Axes:
     """Draw the best makespan over time, with each switch of operator, and return the axes.
 
     Args:

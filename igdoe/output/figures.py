@@ -17,9 +17,26 @@ from igdoe.files import check_writable, write_atomically
 
 # The plots import this name for their annotations. Only a type checker needs the real class.
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes as Axes
+    from matplotlib.axes import Axes as AnyAxes
+    from matplotlib.figure import Figure
+
+    class Axes(AnyAxes):
+        """What a plot returns. Its figure is a whole one, so it has `savefig`."""
+
+        figure: Figure
+
 else:
-    Axes = Any
+    Axes = AnyAxes = Any
+
+__all__ = [
+    "AnyAxes",
+    "Axes",
+    "Lettering",
+    "check_figure_path",
+    "matplotlib",
+    "new_axes",
+    "save_figure",
+]
 
 _FORMATS = (".png", ".svg", ".pdf")
 
@@ -29,7 +46,7 @@ def matplotlib(module: str) -> ModuleType:
     return import_extra(f"matplotlib.{module}", "plot")
 
 
-def new_axes(width: float, height: float, given: Axes | None = None) -> Axes:
+def new_axes(width: float, height: float, given: AnyAxes | None = None) -> Axes:
     """The axes to draw on: those that the user has `given`, or a new figure's. Sizes are inches."""
     if given is None:
         _, given = matplotlib("pyplot").subplots(figsize=(width, height), layout="constrained")

@@ -18,7 +18,7 @@ from itertools import takewhile
 import numpy as np
 
 from igdoe.display.text import text_width
-from igdoe.output.figures import Axes, Lettering, matplotlib, new_axes
+from igdoe.output.figures import AnyAxes, Axes, Lettering, matplotlib, new_axes
 from igdoe.schedule import Schedule
 from igdoe.search.result import Result, as_schedule
 
@@ -29,7 +29,7 @@ _LONGEST_TAG = 8  # characters
 _CHARACTER_INCHES = 0.075  # about the width of one character of a tag
 
 
-def plot_gantt(result: Result | Schedule, ax: Axes | None = None) -> Axes:
+def plot_gantt(result: Result | Schedule, ax: AnyAxes | None = None) -> Axes:
     """Draw one row per machine, with the critical path in red, and return the matplotlib axes.
 
     A job has the same colour in every chart of its instance. Where names are long or bars are

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from igdoe.errors import InputError
 from igdoe.problem.bounds import deviation
-from igdoe.problem.times import Array, Table, as_times, read_only
+from igdoe.problem.times import Array, Table, Ticks, as_times, read_only, to_ticks
 
 _PICKLE_VERSION = 2  # version 1 did not state one
 
@@ -86,6 +86,11 @@ class Instance:
 
         numbers = [*self.times.shape, *self.times.ravel().tolist()]
         return hashlib.sha256(" ".join(map(str, numbers)).encode()).hexdigest()[:16]
+
+    @cached_property
+    def _ticks(self) -> Ticks:
+        """The times as exact integers. They are kept, because a user's loop may ask very often."""
+        return to_ticks(self.times)
 
     def gap(self, makespan: float) -> float | None:
         """Per cent above the best-known makespan, where there is one."""

@@ -135,16 +135,49 @@ def as_sequence(values: object, jobs: int, *, complete: bool = False) -> Array:
     if sequence.size > 0:  # an empty list has the type float, and no lowest job
         if sequence.dtype.kind not in "iu":
             raise InputError(f"jobs must be integers from 0 to {jobs - 1}, got {brief(values)}")
-        for job in (sequence.min(), sequence.max()):
-            if not 0 <= job < jobs:
-                raise InputError(f"job {job} is out of range: jobs count from 0 to {jobs - 1}")
+        # As unsigned integers, negative jobs are huge. So one maximum tests both ends of the range.
+        if sequence.astype(np.uint64).max() >= jobs:
+            job = sequence.min() if sequence.min() < 0 else sequence.max()
+            raise InputError(f"job {job} is out of range: jobs count from 0 to {jobs - 1}")
     sequence = sequence.astype(np.intp)
     counts = np.bincount(sequence, minlength=jobs)
-    if counts.max() > 1:
+    if np.count_nonzero(counts) < len(sequence):
         raise InputError(f"job {counts.argmax()} is repeated")
     if complete and len(sequence) < jobs:
         raise InputError(f"job {counts.argmin()} is missing")
     return sequence
+
+
+def is_population(values: object) -> bool:
+    """Say whether `values` is a table with a sequence in each row, and not a single sequence."""
+    if isinstance(values, list | tuple):
+        return bool(values) and isinstance(values[0], list | tuple | range | np.ndarray)
+    return getattr(values, "ndim", 1) == 2
+
+
+def as_population(values: object, jobs: int) -> Array:
+    """Check a table with a sequence in each row, as `as_sequence` would check each of them."""
+    try:
+        table = np.asarray(values)
+    except ValueError:
+        raise InputError("the sequences of a population must all have the same length") from None
+    if table.ndim != 2:
+        raise InputError(f"expected one sequence in each row, got shape {table.shape}")
+    if not _all_rows_are_sequences(table, jobs):
+        for index, row in enumerate(table):  # This is slow, but it names the fault.
+            try:
+                as_sequence(row, jobs)
+            except InputError as error:
+                raise InputError(f"row {index} of the sequences: {error}") from None
+    return table.astype(np.intp, copy=False)
+
+
+def _all_rows_are_sequences(table: Array, jobs: int) -> bool:
+    if table.dtype.kind not in "iu" or table.size == 0 or table.min() < 0 or table.max() >= jobs:
+        return False
+    is_used = np.zeros((len(table), jobs), bool)
+    is_used[np.arange(len(table))[:, None], table] = True
+    return bool(np.count_nonzero(is_used) == table.size)  # A repeated job would mark a cell twice.
 
 
 def read_only(array: Array) -> Array:

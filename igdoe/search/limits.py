@@ -4,6 +4,7 @@ Such runs are on instances of many sizes, so the paper gives each a time in prop
 `Limits` states the rule for all of them, and a `Budget` is the clock of one run.
 """
 
+import re
 from dataclasses import dataclass
 from functools import partial
 
@@ -45,6 +46,18 @@ class Limits:
         if self.ms_per_nm is None:
             return self.time_limit
         return size[0] * size[1] * self.ms_per_nm / 1000
+
+    @staticmethod
+    def from_text(text: str) -> "Limits | None":
+        """Read back what `str` gives, as a results file stores it. Other text gives None."""
+        number = r"(\d+\.?\d*(?:e[-+]\d+)?)"
+        found = re.fullmatch(
+            rf"(?:n\*m\*{number} ms|{number} s)?(?: or )?(?:(\d+) iterations)?", text
+        )
+        if found is None or not any(found.groups()):
+            return None
+        ms_per_nm, seconds = (float(part) if part else None for part in found.groups()[:2])
+        return Limits(ms_per_nm, seconds, int(found[3]) if found[3] else None)
 
     def __str__(self) -> str:
         """Describe the limits, as in "n*m*30 ms or 500 iterations"."""

@@ -177,7 +177,7 @@ class Result:
             lines["in doubt"] = "; ".join(instance.doubts)
         lines["makespan"] = f"{self.makespan}"
         if self.gap is not None:
-            lines["gap"] = f"{self.gap:.2f} % to the best known, {instance.best_known} (version 9)"
+            lines["gap"] = f"{self.gap:.2f} % to the best known, {instance.best_known}"
         lines["lower bound"] = f"{self.lower_bound}"
         if not self.optimal:
             excess = self._most_above_optimum()

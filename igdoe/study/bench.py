@@ -8,6 +8,7 @@ from __future__ import annotations  # so that `help` shows the short names of ty
 
 import os
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import asdict, replace
@@ -27,6 +28,7 @@ from igdoe.problem.bounds import deviation
 from igdoe.problem.instance import Instance
 from igdoe.reading.instance_sets import Sources, as_instances
 from igdoe.search.limits import Limits, limits_or
+from igdoe.study.fingerprints import is_same_code
 from igdoe.study.methods import Method, MethodSource, NamedMethods, as_methods
 from igdoe.study.rows import Row, append_row, resume_rows, warn_of_other_releases, with_release
 from igdoe.study.runs import Task, run_on_node, run_task
@@ -65,7 +67,8 @@ def bench(
 
     Returns:
         A dict per run, with the columns of the CSV file and `gap`; `pandas.DataFrame` takes the
-        list. A run that failed has an `error` and no makespan, and gives a warning.
+        list. A run that failed has an `error` and no makespan, and gives a warning. So does
+        one whose solver reports a wrong makespan. A run over its budget is kept, with a warning.
 
     >>> rows = igdoe.bench(["ta001"], ["neh", "palmer"])
     >>> [(row["algorithm"], row["makespan"]) for row in rows]
@@ -81,6 +84,10 @@ def bench(
     if failed := [row for row in rows if row.error]:
         first = f"the first is {failed[0].algorithm} on {failed[0].instance}: {failed[0].error}"
         warnings.warn(f"{len(failed)} runs failed; {first}", RuntimeWarning, stacklevel=2)
+    for method, count in Counter(row.algorithm for row in rows if row.overrun).items():
+        first = next(row.overrun for row in rows if row.algorithm == method and row.overrun)
+        message = f"{method} went over its budget in {count} of its runs; the first took {first}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
     return [_as_dict(row) for row in rows]
 
 
@@ -151,8 +158,7 @@ def _refuse_changed_code(rows: Iterable[Row], tasks: list[Task], out: Path) -> N
     codes = {task.method.label: task.method.code for task in tasks}
     for row in rows:
         code = codes.get(row.algorithm, row.users_code)
-        # Rows of release 0.1.0 lack the part after "+", the digest of imported neighbours.
-        if row.users_code not in (code, code.partition("+")[0]):
+        if not is_same_code(row.users_code, code):
             raise InputError(
                 f"the code of {row.algorithm} has changed since the runs in {out}; "
                 "choose another file for the results"

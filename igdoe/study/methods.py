@@ -6,34 +6,26 @@ Users name a method in one of these ways:
     ig:d=2,temperature_factor=0.7    an algorithm with options
     ig-doe:operators=DIR             an algorithm with the user's operators
     FILE.py:FUNCTION                 the user's solver; in Python, also the function itself
-
-Results files store the digests (short hashes) that are made here, so how they are worked out
-must not change.
 """
 
-import hashlib
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
-from types import CodeType, FunctionType
 from typing import Any
 
 from igdoe.algorithms import checked_options
 from igdoe.display.text import number
 from igdoe.errors import InputError
-from igdoe.operators.importing import files_imported_by, import_file
+from igdoe.operators.importing import import_file
 from igdoe.operators.loading import load_operators, operator_files
 from igdoe.operators.users_code import name_of
+from igdoe.study.fingerprints import digest, digest_of_files, digest_of_function
 from igdoe.study.rows import changes_with_release
 
 Solver = Callable[..., object]  # (times, time_limit, seed) to a sequence
 MethodSource = str | Solver
 NamedMethods = Mapping[str, MethodSource]  # by the labels that the user has chosen
-
-_ADDRESS = re.compile(" at 0x[0-9a-fA-F]+")  # in a repr, as in <object object at 0x7f3a>
 
 
 @dataclass(frozen=True)
@@ -115,7 +107,9 @@ def _renamed(method: Method, label: str) -> Method:
     """
     if label == method.label:
         return method
-    return replace(method, label=label, code=_digest(f"{method.label} {method.code}".encode()))
+    own, separator, reached = method.code.partition("/")
+    code = digest(f"{method.label} {own}".encode()) + separator + reached
+    return replace(method, label=label, code=code)
 
 
 def _as_method(source: MethodSource) -> Method:
@@ -123,11 +117,13 @@ def _as_method(source: MethodSource) -> Method:
     if not isinstance(source, str):
         if not callable(source):
             raise InputError(f"an algorithm is a name or a function; got {type(source).__name__}")
-        return Method(name_of(source), solver=source, code=_digest(_fingerprint(source).encode()))
+        return Method(name_of(source), solver=source, code=digest_of_function(source))
     path, _, function = source.rpartition(":")
     if path.endswith(".py") and function.isidentifier() and "=" not in path:
         load_solver(source)
-        return Method(f"{Path(path).stem}:{function}", solver=source, code=_code_of([Path(path)]))
+        return Method(
+            f"{Path(path).stem}:{function}", solver=source, code=digest_of_files([Path(path)])
+        )
     if source.endswith(".py") and ":" not in source:
         raise InputError(f"name the solver function too: {source}:FUNCTION")
     return _algorithm_with_options(source)
@@ -151,39 +147,4 @@ def _algorithm_with_options(text: str) -> Method:
     if "operators" not in options:
         return method
     load_operators(options["operators"])
-    return replace(method, code=_code_of(operator_files(options["operators"])))
-
-
-def _fingerprint(item: object) -> str:
-    """Text that changes when a function is edited, but is the same in every process.
-
-    It covers the function's own bytecode and constants, and the plain values that are bound to
-    it. It does not cover the functions that it calls.
-    """
-    if isinstance(item, partial):
-        parts = [item.func, *item.args, *item.keywords, *item.keywords.values()]
-    elif isinstance(item, FunctionType):
-        enclosed = [cell.cell_contents for cell in item.__closure__ or ()]
-        plain = [value for value in enclosed if isinstance(value, str | int | float | tuple)]
-        parts = [item.__code__, item.__defaults__, item.__kwdefaults__, *plain]
-    elif isinstance(item, CodeType):
-        parts = [item.co_code, item.co_names, *item.co_consts]
-    else:
-        # The order of a set and the address of an object both differ between processes.
-        if isinstance(item, frozenset):
-            item = sorted(item, key=repr)
-        return _ADDRESS.sub("", repr(item))
-    return " ".join(map(_fingerprint, parts))
-
-
-def _code_of(files: list[Path]) -> str:
-    """The digest of the files. If they import files beside them, a "+" and their digest follow."""
-    code = _digest(*map(Path.read_bytes, files))
-    imported = {other for file in files for other in files_imported_by(file)} - set(files)
-    if imported:
-        code += "+" + _digest(*map(Path.read_bytes, sorted(imported)))
-    return code
-
-
-def _digest(*contents: bytes) -> str:
-    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]
+    return replace(method, code=digest_of_files(operator_files(options["operators"])))

@@ -19,8 +19,11 @@ from igdoe import version
 from igdoe.display.tables import csv_text
 from igdoe.display.text import as_cell, from_cell, number
 from igdoe.errors import InputError
+from igdoe.search.limits import Limits
 
 VERSION = 1  # of the file's format; it is the first cell of every row
+# A solver that looks at the clock between iterations is always a little late.
+_SLACK, _SLACK_SECONDS = 1.1, 0.05
 _RELEASE = "igdoe-"  # in the column `code`, igdoe's release follows this prefix
 
 
@@ -61,6 +64,24 @@ class Row:
     def key(self) -> tuple[str, str, str, int]:
         """Rows with the same key are attempts at the same run."""
         return self.digest, self.algorithm, self.budget, self.seed
+
+    @property
+    def overrun(self) -> str:
+        """What a user's solver spent, if that was clearly more than its budget. Otherwise "".
+
+        Nothing stops such a solver, and it would have an unfair lead.
+        """
+        if self.error or self.improved_at:  # Only igdoe's own algorithms list their improvements.
+            return ""
+        limits = Limits.from_text(self.budget)
+        if limits is None:
+            return ""
+        seconds = limits.seconds((self.jobs, self.machines))
+        if seconds is not None and (self.runtime or 0) > _SLACK * seconds + _SLACK_SECONDS:
+            return f"{self.runtime:g} s of {seconds:g} s"
+        if limits.max_iterations is not None and (self.iterations or 0) > limits.max_iterations:
+            return f"{self.iterations} of {limits.max_iterations} iterations"
+        return ""
 
     @property
     def users_code(self) -> str:

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass, replace
+from numbers import Real
 
 from igdoe.errors import InputError
 from igdoe.extras import import_extra
@@ -22,6 +23,7 @@ from igdoe.solving import solve
 from igdoe.steps import makespan
 from igdoe.study.methods import Method, load_solver
 from igdoe.study.rows import Row
+from igdoe.validation.verdict import check
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,8 @@ def run_task(task: Task) -> Row:
 def _run_users_solver(task: Task, seconds: float | None) -> Row:
     """Run a user's `solver(times, time_limit, seed)`.
 
-    It returns a sequence, or an object that has a `sequence` and perhaps `iterations` and
-    `runtime`. The sequence is checked, and its makespan is computed here.
+    It returns a sequence, or an object that has a `sequence` and perhaps `makespan`, `iterations`
+    and `runtime`. The sequence is checked, and its makespan is computed here.
     """
     solver = task.method.solver
     if isinstance(solver, str):  # "FILE.py:FUNCTION"
@@ -97,6 +99,12 @@ def _run_users_solver(task: Task, seconds: float | None) -> Row:
         raise InputError(f"the solver raised {describe(error, solver)}") from None
     runtime = _cpu_seconds() - started
     sequence = as_sequence(getattr(returned, "sequence", returned), len(times), complete=True)
+    reported = getattr(returned, "makespan", None)
+    if isinstance(reported, Real) and not (verdict := check(times, sequence, reported)):
+        wrong = (
+            f"the solver reports the makespan {reported}, but its sequence has {verdict.makespan}"
+        )
+        raise InputError(f"{wrong}; {verdict.cause}" if verdict.cause else wrong)
     return replace(
         task.blank,
         makespan=makespan(times, sequence),

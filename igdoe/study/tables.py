@@ -116,11 +116,19 @@ TABLES = {
 
 
 def report(results: Results, names: list[str], form: str) -> str:
-    """The tables with these names, and then a table of the missing and failed runs, if any."""
+    """The tables with these names, and then any runs that are missing, failed or took too long."""
     tables = [table for name in names for table in TABLES[name](results)]
     if holes := results.holes():
         header = ["method", "instance", "seed", "why"]
         tables.append(Table("Missing and failed runs", header, holes))
+    late = [
+        (method, row.instance, row.seed, row.overrun)
+        for (method, _, _), row in results.runs.items()
+        if row.overrun
+    ]
+    if late:
+        title = "Runs over their budget. They count above, so the comparison is not fair"
+        tables.append(Table(title, ["method", "instance", "seed", "took"], late))
     return "\n\n".join(table.render(form) for table in tables)
 
 

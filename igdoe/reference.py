@@ -1,7 +1,8 @@
 """The paper on plain lists, from the makespan to Algorithm 1. Read it with the paper open.
 
 `times[job][machine]` is a processing time, and a sequence is a list of jobs counted from 0.
-Nothing here is shared with the rest of igdoe, which is faster and visits the same solutions.
+Nothing here is shared with the rest of igdoe, which is faster and visits the same solutions,
+until it stops early because it has proven one optimal.
 Nothing is checked either, and decimals round as floats do: give it whole numbers.
 
 >>> times = [[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]]
@@ -89,7 +90,10 @@ def neh(times: Times) -> list[int]:
 
 
 def local_search(times: Times, sequence: Jobs) -> list[int]:
-    """Appendix B: reinsert the first job that gains by it. That is one move at most."""
+    """Appendix B: reinsert the first job that gains by it. That is one move at most.
+
+    A job that cannot gain stays where it is, even if another position is as good.
+    """
     to_beat = makespan(times, sequence)
     for job in sequence:
         others = [other for other in sequence if other != job]

@@ -27,6 +27,7 @@ Scorer = Callable[[list[str], list[Any], int], float]
 TASK = """Write `def destroy(sequence, times, rng)` in a Python code block. It is the destruction
 operator of an iterated greedy search for the permutation flow shop. It returns the jobs to remove
 from `sequence`. `times[job, machine]` is a NumPy array, and `rng` is a NumPy random generator."""
+# As in ReEvo, a simple operator shows the model the format. It is also the first candidate.
 SEED_OPERATOR = """def destroy(sequence, times, rng):
     return rng.choice(sequence, size=2, replace=False)
 """
@@ -77,7 +78,10 @@ def co_reevo(
     population: int = 10,  # N
     mutation_rate: float = 0.5,
 ) -> list[str]:
-    """Algorithm 3: the best operators to append to `ensemble`. The defaults are appendix E's."""
+    """Algorithm 3: the best operators to append to `ensemble`.
+
+    The defaults are those of section V-A and appendix E.
+    """
     instances = [training[k] for k in sorted(rng.permutation(len(training))[:sample])]  # line 1
     state = extract_state(model, ensemble)  # line 2
 
@@ -93,8 +97,9 @@ def co_reevo(
     archive = list(parents)  # line 4. It holds every evaluation, so its length counts them.
     lessons = "None yet."
 
-    while len(archive) < evaluations:  # line 5
-        if len(select_top(parents, 2)) < 2:  # Too few are valid, so the archive gives the parents.
+    while len(archive) < evaluations:  # line 5. The last batches are cut to fit this budget.
+        # The paper is silent on this: with fewer than two valid parents, we use the archive.
+        if len(select_top(parents, 2)) < 2:
             parents = select_top(archive, max(2, population))
         pairs = select_pairs(parents, min(population, evaluations - len(archive)), rng)  # line 6
         hints = [model(f"{pair}\nGive a hint that explains this.") for pair in pairs]  # line 7
@@ -107,7 +112,7 @@ def co_reevo(
 
         if hints:  # line 10
             lessons = model("\n".join([lessons, *hints, "Merge them into a few lessons."]))
-        wanted = int(population * mutation_rate)
+        wanted = int(population * mutation_rate)  # Appendix E has half as many mutants as N.
         if not pairs:  # There was nothing to cross, so mutants take those places too.
             wanted += population
         best = select_top(archive, 1) or archive[:1]  # If none is valid, take the seed operator.

@@ -9,7 +9,8 @@ from igdoe.tuned.tree import Tree
 _SEARCH_SHARE = 0.9  # of the time left; the rest is for the lower bound
 _START_WIDTH = 100  # of the beam that finds the schedule to beat
 _GROWTH = 4  # how many times larger each tree should be than the last
-_SMALL_GAP = 30  # a gap is small if it is at most this many mean times, divided by n
+# A proof is near if (best makespan - lower bound) <= _SMALL_GAP * mean processing time / jobs.
+_SMALL_GAP = 30
 _TINY_TREE = 100  # trees with so few nodes say nothing about growth
 
 
@@ -74,12 +75,15 @@ class IterativeDeepening:
         return diving or self._seconds_to_proof() < self._run.budget.seconds_left()
 
     def is_near(self) -> bool:
-        """Whether a better schedule could bring a proof within reach, and a tree might find it."""
+        """Whether the best makespan is near the lower bound, or a tree has already improved it."""
         gap = self._run.best.makespan - self._run.lower_bound
         return gap * self._run.jobs <= _SMALL_GAP * self._mean_time or self._found_a_schedule
 
     def _next_limit(self, may_use_clock: bool) -> int:
-        """One rise above the bound; or the best makespan, if that is close or soon proven."""
+        """The limit of the next tree. It is usually the lower bound plus one step, `_rise`.
+
+        It is the best makespan instead if that is within two steps, or if a proof should be quick.
+        """
         run = self._run
         close = run.best.makespan - run.lower_bound <= 2 * min(self._rise, self._rise_per_growth)
         soon = may_use_clock and self._seconds_to_proof() < run.budget.seconds_left() / 2

@@ -17,7 +17,9 @@ _MOST_PAIRS = 12
 
 
 class PairBound:
-    """Bounds nodes whose one-machine bounds are below `upper`.
+    """Computes the two-machine bounds of nodes.
+
+    `upper` must exceed each node's ordinary bound. It only sets the size of the integers.
 
     Attributes:
         chosen: the indices of the pairs that are in use.
@@ -51,7 +53,7 @@ class PairBound:
         return np.asarray(end_2 + fronts[len(fronts) - 1 - second, 1])
 
     def choose(self, fronts: Array, free: Array, limit: int) -> None:
-        """Add the pair that prunes most of a sample of nodes, for as long as that saves work."""
+        """Keep adding the pair that prunes the most sample nodes, while that saves work."""
         pruned = self.bounds(fronts, free, slice(None)) >= limit  # [pair, node]
         pruned[:, pruned[self.chosen].any(axis=0)] = False  # a node counts only once
         cost = 0.7 / len(fronts)  # of one pair, as a share of what branching costs

@@ -1,8 +1,9 @@
 """Branch and bound on plain lists, one node at a time. Read this before `tree.py`.
 
 A node is a partial schedule with two sides: a prefix and a suffix. The other jobs are free, and
-will go between them. The suffix is treated as a prefix of the shop run backwards. The front of a
-side is the time at which it has finished with each machine.
+will go between them. The suffix is treated as a prefix of the shop run backwards. A side's *front*
+has one time for each machine: the last heads of the prefix, or the first tails of the suffix.
+The *limit* is the makespan to beat. We look only for schedules below it.
 
 * Bound. On each machine, every completion of a node takes at least
   the prefix's front + the work of the free jobs + the suffix's front.
@@ -12,7 +13,8 @@ side is the time at which it has finished with each machine.
 * Prune. A child whose bound reaches the limit cannot lead to a makespan below the limit.
   Each schedule that is found lowers the limit to its makespan.
 
-The solver does not call this module. The tests check that `tree.py` visits the same nodes.
+The solver does not call this module. The tests check that `tree.py`, given one node at a time,
+visits as many nodes and finds the same sequence.
 """
 
 from itertools import accumulate

@@ -47,7 +47,7 @@ def tuned(
     accept: str | Acceptance = PRINTED_RULE,
     local_search: LocalSearch | None = None,
 ) -> None:
-    """Share the time between beam search and iterated greedy: see docs/tuned.md."""
+    """Share the time among beam search, branch and bound, and iterated greedy: docs/tuned.md."""
     parts = Parts(
         operators or [random_removal(count) for count in _REMOVALS],
         threshold or paper_threshold(run.jobs),

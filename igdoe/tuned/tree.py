@@ -69,7 +69,7 @@ class Tree:
     def __init__(self, run: Run, limit: int) -> None:
         self._run, self.first_limit = run, limit
         self.steps, self.nodes_visited = 0, 1
-        # No value exceeds a parent's bound by more than one job's total.
+        # This type cannot overflow: no value exceeds a parent's bound plus one job's total time.
         dtype = narrowest_type(run.best.makespan + int(run.ticks.sum(axis=1).max()))
         times = run.ticks.T.astype(dtype)
         self._times = np.stack([times, times[::-1]], axis=1)  # [machine, side, job]
@@ -183,13 +183,14 @@ class Tree:
         bound, (row, parent) = bounds.ravel()[alive], np.divmod(alive, count)
         side = (row >= len(jobs)).view(np.int8)
 
-        # 4. For each node, keep the side with less slack. Either side is correct, so it is safe
-        # to round: the slack is scaled to 32 bits, which lets any times fit a float.
+        # 4. For each node, keep the side with less slack. The side affects only the speed, so
+        # the slack need not be exact. We scale it down, so that even huge times fit a float.
         slack = ((self.limit - bound) // (1 + (self.limit >> 32))).astype(float)
         total = np.bincount(2 * parent + side, slack, 2 * count).reshape(-1, 2)  # [node, side]
         kept = np.flatnonzero(side == (total[:, 1] < total[:, 0])[parent])
 
-        # 5. Sort by bound. If there are too many, drop the worst: the proof ends at their bound.
+        # 5. Sort by bound. If there are too many children, drop those with the highest bounds.
+        # Then we cannot prove a lower bound above the lowest one that was dropped.
         order = kept[np.argsort(bound[kept], kind="stable")]
         if len(order) > self._most_waiting:
             self._lowest_dropped = min(self._lowest_dropped, int(bound[order[self._most_waiting]]))

@@ -45,7 +45,8 @@ def co_reevo(
 
     while stage.evaluations < settings.evaluations:  # line 5
         stage.generation += 1
-        if len(select_top(population, 2)) < 2:  # Too few are valid, so the archive gives parents.
+        # The paper is silent on this: with fewer than two valid parents, we use the archive.
+        if len(select_top(population, 2)) < 2:
             population = select_top(stage.archive, max(2, settings.population))
         pairs = select_pairs(population, within_budget(settings.population), stage.rng)  # line 6
         hints = author.short_term_reflection(stage, pairs)  # line 7

@@ -18,9 +18,10 @@ from sandbox.evolution.state import Candidate, Evolution, Scored, Stage, select_
 def scoe(
     evolution: Evolution, evaluator: Evaluator, source: Author | Sequence[Candidate]
 ) -> Iterator[Stage]:
-    """Add operators to `evolution.ensemble`, which is the input of line 1 and the output.
+    """Add operators to `evolution.ensemble`.
 
-    `source` writes the candidates, or is a fixed list of them to choose from.
+    It starts empty (line 1), unless the user gave operators. At the end it is the result (lines 15
+    and 16). `source` writes the candidates, or is a fixed list of them to choose from.
     """
     while len(evolution.ensemble) < evolution.settings.largest_ensemble:  # line 2
         stage = evolution.begin_stage()
@@ -38,7 +39,8 @@ def scoe(
             yield stage
             break  # line 10
         evolution.ensemble.append(stage.winner.candidate)  # line 12
-        stage.appended = True  # line 13: the next stage must beat this one's winner
+        stage.appended = True
+        # Line 13 needs no code: `_improves` reads F_prev from the previous stage's winner.
         yield stage
 
 

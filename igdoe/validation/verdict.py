@@ -127,7 +127,7 @@ class Verdict:
         if self.makespan is not None:
             lines["makespan"] = str(self.makespan)
         if self.gap is not None:
-            lines["gap"] = f"{self.gap:.2f} % to the best known (version 9)"
+            lines["gap"] = f"{self.gap:.2f} % to the best known"
         if self.claimed is not None:
             if self.makespan is None:
                 lines["claim"] = f"{self.claimed} cannot be checked"

@@ -165,7 +165,7 @@ def neh(times: Source, order: Iterable[int] | None = None) -> list[int]:
     >>> igdoe.neh([[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]])
     [0, 2, 3, 1]
     >>> igdoe.neh([[6, 6, 2], [8, 3, 2], [6, 4, 5], [9, 9, 1]], order=[1, 2, 0, 3])
-    [3, 2, 0, 1]
+    [3, 0, 2, 1]
     """
     run = _unlimited_run(times)
     if order is None:

@@ -127,6 +127,7 @@ def reversed_rule(candidate, seen, rng):
         (reversed_rule, "reversed", "wrong sign"),
         (flipped, "flipped", "refuses with the probability"),
         (lambda c, seen, rng: c <= seen["current"] or rng.random() < 0.4, "fixed-chance", "fixed"),
+        (lambda candidate, seen, _: candidate <= seen["current"] + 5, "threshold", "limit"),
         (cooling, "cooling", "falls"),
         (metropolis(10 * T), "against-current", "too high: the division by 10 is missing"),
         (metropolis(0.4), "never", "far too low"),

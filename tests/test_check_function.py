@@ -3,6 +3,8 @@
 import random
 from functools import partial
 
+import correct_baselines
+import faulty_baselines
 import numpy as np
 import pytest
 from helpers import simulate
@@ -179,3 +181,22 @@ def test_a_faulty_baseline_is_caught_with_its_cause(kind, function, cause):
 @pytest.mark.parametrize(("kind", "function"), CORRECT)
 def test_a_correct_baseline_passes(kind, function):
     assert igdoe.check_function(function, kind) >= 384
+
+
+def check(function, kind):
+    if kind != "acceptance":
+        return igdoe.check_function(function, kind) >= 384
+    times = igdoe.load("ta011").times
+    return igdoe.check_acceptance(times, *function(times, seed=1, iterations=1000)).conclusive
+
+
+@pytest.mark.parametrize("function", faulty_baselines.BASELINES)
+def test_a_faulty_baseline_written_without_sight_of_the_checks(function):
+    kind, cause = faulty_baselines.BASELINES[function]
+    with pytest.raises(AssertionError, match=f"likely cause.*{cause}"):
+        check(function, kind)
+
+
+@pytest.mark.parametrize(("function", "kind"), correct_baselines.BASELINES.items())
+def test_a_correct_baseline_written_without_sight_of_the_checks(function, kind):
+    assert check(function, kind)

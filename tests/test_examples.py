@@ -22,7 +22,7 @@ PRINTED = {
     "own_operator.py": r"^3955\nlongest_waits: \d+ calls",
     "quick_solve.py": r"makespan +3[89]\d\d\n",
     "use_the_sandbox.py": r"random - ARPD 2.73.*kind='forbidden'.*kind='timeout'",
-    "validate_baseline.py": r"456 cases agree.*1286 holds.*NEH: True.*expected \d, got \d",
+    "validate_baseline.py": r"456 cases.*1286 holds.*gives it.*acceptance +holds.*ascending",
 }
 
 
@@ -36,7 +36,7 @@ def test_example(script, tmp_path):
     ("name", "shown"),
     [
         ("lesson.ipynb", ["In-out table: makespan 24", "switches"]),
-        ("build_your_own_ig.ipynb", ["same path: True"]),
+        ("build_your_own_ig.ipynb", ["ascending", "best fit      against-start", "same path: True"]),
     ],
 )
 def test_notebook(name, shown, tmp_path, monkeypatch):

@@ -25,9 +25,11 @@ RULES = {
     "reversed": "it has a wrong sign: it takes the higher makespan for the better one",
     "flipped": "it refuses with the probability with which it should accept: is `<` a `>`?",
     "fixed-chance": "it accepts a worse candidate with a fixed probability, whatever the loss",
+    "threshold": "it accepts every loss up to a limit: is the random number drawn only once?",
     "cooling": "the temperature falls during the run, but it should be constant",
 }
-RARE_RULES = ("against-previous", "flipped", "fixed-chance", "cooling")
+RARE_RULES = ("against-previous", "flipped", "fixed-chance", "threshold", "cooling")
+_LIMITS = np.geomspace(1 / 4, 16, 4)  # in temperatures; changing T fills the gaps between them
 _COOLING_RATES = np.geomspace(1e-4, 0.1, 10)  # each candidate divides T by exp(rate)
 
 
@@ -87,6 +89,10 @@ def models(log: Log, counted: Array, usual_loss: float) -> Iterator[Model]:
     yield Model("reversed", -losses, accepted)
     yield Model("flipped", losses, accepted ^ is_worse)
     yield Model("fixed-chance", np.where(is_worse, usual_loss, 0), accepted)
+    for limit in usual_loss * _LIMITS:
+        # A high power makes the probability fall from 1 to 0 close to the limit.
+        steep = np.clip(losses / limit, 0, 100) ** 16
+        yield Model("threshold", usual_loss * steep, accepted)
     for rate in _COOLING_RATES:
         # A lower temperature acts like a larger loss. The cap keeps that within a float's range.
         growth = np.exp(np.minimum(rate * np.flatnonzero(counted), 100))

@@ -72,6 +72,11 @@ def _wrong_makespans(times: Array, order: Array) -> Iterator[tuple[str, float]]:
         yield "a job does not wait until its machine is free", never_waits
         for work in rows.sum(axis=0).tolist():
             yield "a machine does not wait until the job has left the machine before", work
+        from_row_zero = np.vstack([times[:1], rows[1:]])
+        yield (
+            "the first position gets the times of job 0",
+            makespan(from_row_zero, range(len(rows))),
+        )
         yield "that is the sum of all times", sum(rows.sum(axis=0).tolist())
         yield "that is the start of the last operation", ends.item(-1, -1) - rows.item(-1, -1)
 
@@ -88,15 +93,19 @@ def insertion_causes(times: Array, sequence: list[int], job: int, got: object) -
     right = reference.insertion(table, sequence, job)
     places = range(len(right))
     lowest = min(right)
+    # When the job ends in each position, and the last machine's work after that position.
+    ends = [reference.makespan(table, [*sequence[:k], job]) for k in places]
+    last_tails = [sum(table[other][-1] for other in sequence[k:]) for k in places]
     wrong_lists = [
         (_NEVER_LAST, right[:-1]),
         (_NEVER_FIRST, right[1:]),
         ("the positions are counted from the end", right[::-1]),
         (_REVERSED, reference.insertion(table, sequence[::-1], job)[::-1]),
         (_CUT, reference.insertion(np.floor(times).tolist(), sequence, job)),
+        ("the jobs after the new one are left out: the tails are not added", ends),
         (
-            "the jobs after the new one are left out: the tails are not added",
-            [reference.makespan(table, [*sequence[:k], job]) for k in places],
+            "head and tail are added on the last machine only, with no maximum over the machines",
+            [end + tail for end, tail in zip(ends, last_tails, strict=True)],
         ),
     ]
     wrong: list[tuple[str, object]] = [("only the lowest makespan is returned", lowest)]
@@ -217,9 +226,13 @@ def local_search_causes(times: Array, sequence: list[int], is_first_call: bool) 
     table, last = times.tolist(), len(sequence) - 1
     to_beat = reference.makespan(table, sequence)
     missed = []  # the position from which a job moves, and the position that it gets
+    best_at_front = best_at_end = True  # whether that holds for every job that can gain
     for old, job in enumerate(sequence):
         makespans = reference.insertion(table, sequence[:old] + sequence[old + 1 :], job)
         missed += [(old, new) for new, value in enumerate(makespans) if value < to_beat]
+        if min(makespans) < to_beat:
+            best_at_front &= makespans[0] == min(makespans)
+            best_at_end &= makespans[-1] == min(makespans)
 
     def a_swap_improves(distances: Iterable[int]) -> bool:
         for distance in distances:
@@ -231,10 +244,10 @@ def local_search_causes(times: Array, sequence: list[int], is_first_call: bool) 
         return False
 
     # A narrow mistake comes before the wider ones that it implies.
-    if all(new == last for _, new in missed):
-        yield _NEVER_LAST
-    if all(new == 0 for _, new in missed):
-        yield _NEVER_FIRST
+    if best_at_end:
+        yield "no job is moved to the last position"
+    if best_at_front:
+        yield "no job is moved to the first position"
     if all(old == last for old, _ in missed):
         yield "the last job is never moved"
     if all(old == 0 for old, _ in missed):

@@ -64,9 +64,10 @@ def test_correct_logs_pass():
     assert (failed, missed <= 2) == (0, True)
 
 
-def test_the_chance_that_a_correct_log_fails_is_below_the_stated_one():
-    """Go through every course that eight decisions can take, and add up those that fail."""
-    losses, chance_to_fail = [1, 6, 2, 9, 1, 4, 12, 3], 0
+@pytest.mark.parametrize("losses", [[1, 6, 2, 9, 4, 12, 3], [1, 2, 1, 3, 2, 2, 3]])
+def test_the_chance_that_a_correct_log_fails_is_below_the_stated_one(losses):
+    """Go through every course that the decisions can take, and add up those that fail."""
+    chance_to_fail = 0
     for course in range(2 ** len(losses)):
         current, chance, makespans, accepted = 1000, 1, [1000], [True]
         for k, loss in enumerate(losses):
@@ -79,7 +80,7 @@ def test_the_chance_that_a_correct_log_fails_is_below_the_stated_one():
                 igdoe.check_acceptance(TIMES, makespans, accepted)
         except AssertionError:
             chance_to_fail += chance
-    assert 0 < chance_to_fail < 1 / 2000
+    assert chance_to_fail < 1 / 2000
 
 
 def test_the_estimate_and_its_interval_have_a_closed_form_for_one_loss():

@@ -36,7 +36,10 @@ def test_example(script, tmp_path):
     ("name", "shown"),
     [
         ("lesson.ipynb", ["In-out table: makespan 24", "switches"]),
-        ("build_your_own_ig.ipynb", ["ascending", "best fit      against-start", "same path: True"]),
+        (
+            "build_your_own_ig.ipynb",
+            ["ascending", "best fit      against-start", "same path: True"],
+        ),
     ],
 )
 def test_notebook(name, shown, tmp_path, monkeypatch):

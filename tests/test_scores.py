@@ -7,10 +7,11 @@ import pytest
 from helpers import RANDOM_TWO
 from scipy import stats
 
+from igdoe.study.paired import student_95
 from sandbox import Fault, Score
 from sandbox.evolution.racing import most_entries, race
 from sandbox.evolution.state import Candidate, Scored, select_top
-from sandbox.scores import Measurement, gain, student_95
+from sandbox.scores import Measurement, gain
 
 
 def score_of(rpd):

@@ -81,6 +81,8 @@ class CoEval:
         progress: whether to show a bar on a terminal.
         cancelled: says whether the caller has withdrawn the work.
         urgent: whether the runs may pass those of other callers. It is for short work.
+        renames: whether each copy of a faulty source gets its own name in the fault's message.
+            Runs of earlier releases go without, since those messages are part of their prompts.
     """
 
     def __init__(
@@ -91,6 +93,7 @@ class CoEval:
         progress: bool = False,
         cancelled: Callable[[], bool] = lambda: False,
         urgent: bool = False,
+        renames: bool = True,
     ) -> None:
         self._dispatcher = dispatcher
         self._finished = {} if finished is None else finished
@@ -98,6 +101,7 @@ class CoEval:
         self._progress = progress
         self._cancelled = cancelled
         self._urgent = urgent
+        self._renames = renames
         self._neh_sequences: dict[str, list[int]] = {}
         self.runs_done = 0
         self.has_retried = False
@@ -198,10 +202,11 @@ class CoEval:
                     failed.add(row)
                 self.runs_done += 1
                 bar.update()
-        return [
-            [renamed(finished[key], codes) for key in row if key in finished]
-            for row, codes in zip(keys, ensembles, strict=True)
-        ]
+        table = []
+        for row, codes in zip(keys, ensembles, strict=True):
+            records = [finished[key] for key in row if key in finished]
+            table.append([renamed(each, codes) for each in records] if self._renames else records)
+        return table
 
     def _key(self, codes: Sequence[Code], case: Case) -> str:
         """A digest of all that a run depends on. It is part of the journal's format."""

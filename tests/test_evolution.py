@@ -106,7 +106,7 @@ def test_variants_of_one_stage(evolve, tmp_path, options, files, function):
 def test_a_model_that_writes_no_valid_code(evolve, tmp_path):
     status, out, err, _ = evolve("--max-operators", 1, answer=lambda *_: "I cannot do that.")
     assert "no valid candidate" in err
-    assert (status, list(ensemble(tmp_path))) == (1, ["o0_s1_seed.py"])
+    assert (status, (tmp_path / "ensemble").exists()) == (1, False)
     assert len(journal(tmp_path, "candidate")) == 11
     assert "No candidate was valid" in out and "syntax" in out
 
@@ -152,7 +152,8 @@ def test_a_cap_counts_thinking_tokens(evolve):
 
 def test_identical_code_is_run_once(evolve, tmp_path):
     evolve("--max-operators", 1, answer=lambda *_: RANDOM_TWO)
-    assert len(journal(tmp_path, "run")) == 2 * (4 + 1 + 2) + 4 + 2 * 2  # two codes; the check
+    # Two codes on every level, the baseline's trial and its run on the sample, and the check.
+    assert len(journal(tmp_path, "run")) == 2 * (4 + 1 + 2) + (4 + 1) + 2 * 2
 
 
 def test_caps_stop_cleanly_and_the_run_resumes(evolve, tmp_path):
@@ -254,5 +255,5 @@ def test_select_needs_no_model(scoe_cli, tmp_path):
 
 def test_the_dry_run_of_the_paper_needs_no_download(scoe_cli, tmp_path):
     out = scoe_cli("evolve", "--preset", "paper", "--dry-run", "--out", tmp_path / "run")[1]
-    assert "10040 runs, 1,004 CPU-hours" in out  # 76 * 10 * 5 + (10 * 10 + 2 * 2) * 60, of 360 s
+    assert "10090 runs, 1,009 CPU-hours" in out  # 77 * 10 * 5 + (10 * 10 + 2 * 2) * 60, of 360 s
     assert not list(tmp_path.iterdir())

@@ -86,7 +86,7 @@ def test_a_race_takes_fewer_runs_and_stays_within_the_forecast(select, tmp_path)
         counts[flag] = len(runs(tmp_path / flag))
         forecast = select(sources, "--max-operators", 1, flag, "--dry-run", out=flag)[1]
         assert counts[flag] <= int(re.search(r"(\d+) runs", forecast)[1])
-    assert counts["--race"] < counts["--no-race"] == 6 * 2 * (2 + 5) + 2 * 2 * 4
+    assert counts["--race"] < counts["--no-race"] == 6 * 2 * (2 + 5) + 2 * 2 + 2 * 2 * 4
 
 
 def test_a_winner_that_fails_on_fresh_seeds_gives_way(select, tmp_path):

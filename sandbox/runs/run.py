@@ -97,7 +97,8 @@ class Run:
 
     def _play(self, journal: Journal, source: Author | Sequence[Candidate]) -> RunResult:
         evolution = self.evolution
-        coeval = CoEval(self._dispatcher, journal.runs, evolution.settings.function, progress=True)
+        target, renames = evolution.settings.function, evolution.settings.version > 2
+        coeval = CoEval(self._dispatcher, journal.runs, target, progress=True, renames=renames)
         evaluator = Evaluator(evolution, coeval, journal.candidates, journal.scores)
 
         def save(status: str) -> None:

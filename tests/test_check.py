@@ -328,7 +328,7 @@ def test_dashes_in_names_and_minus_signs_are_no_separators():
         ),
         ({2: "2,1,5,13"}, "overlap: job 2 on machine 1 starts at 5, before job 1 on machine 1"),
         ({2: "2,1,6,13"}, "wrong duration: job 2 on machine 1 runs from 6 to 13, but takes 8"),
-        ({0: "1,1,-1,5"}, "job 1 on machine 1 starts at -1.0, before time 0"),
+        ({0: "1,1,-1,5"}, "job 1 on machine 1 starts at -1, before time 0"),
         ({3: ""}, "job 2 on machine 2 is missing"),
         ({3: "2,1,6,14"}, "job '2' on machine '1' is repeated"),
         ({4: "2,3,17,18"}, "job '2' on machine '3' is not in the instance"),

@@ -7,6 +7,7 @@ import re
 import shlex
 import warnings
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -126,3 +127,61 @@ def test_a_table_is_read_rightly_or_the_advice_leads_there(batch, tmp_path):
         assert advice_works(source, times, {}), (seed, text, read(source))
         at_once += read(source) == (times, "")
     assert at_once > 40
+
+
+def write_with_size(rng):
+    """The times, a text that states their size, and whether it has numbers that could matter."""
+    n, m = rng.randint(5, 9), rng.randint(2, 4)
+    times = [[rng.randint(1, 50) for _ in range(m)] for _ in range(n)]
+    form = rng.choice(["job", "machine", "pairs"])
+    rows = {
+        "job": times,
+        "machine": list(zip(*times, strict=True)),
+        "pairs": [[number for pair in enumerate(row) for number in pair] for row in times],
+    }[form]
+    gap = rng.choice([" ", " ", "  ", "\t", ",", ", ", ";", "; "])
+    styles = ["{2}", "{2}", "{2}", "[{2}]", "({2})"]
+    if form != "pairs":
+        styles += ["row{1}={2}", "{0} {1}: {2}", "X{1} ({2})", f"X{{1}}{gap}{{2}}"]
+    style = rng.choice(styles)
+    lines = [style.format(form, k, gap.join(map(str, row))) for k, row in enumerate(rows, 1)]
+    if gap == " " and rng.random() < 0.3:
+        lines = [str(np.array(rows))]
+
+    a, b = rng.choice([(n, m), (n, m), (m, n)])
+    sizes = [
+        f"{a}{gap}{b}",
+        f"{a} {b}",
+        f"{a}\n{b}",
+        f"{a}{gap}{b}{gap}plant_a",
+        f"{a}{gap}{b}{gap}{rng.randint(10**6, 10**9)}",
+        f"jobs machines\n{n} {m}",
+        f"n = {n}\nm = {m}",
+        f"numMachines={m}\nnumJobs={n}\nseed=7",
+        f"{n} jobs, {m} machines",
+        f"Number of jobs\n{n}\nNumber of machines\n{m}",
+    ]
+    size = rng.choice(sizes if form == "pairs" else [*sizes, str(n)])
+    bounds = f"{sum(map(sum, times))}{gap}{sum(map(sum, times)) - 1}"
+    due_dates = gap.join(str(rng.randint(20, 300)) for _ in times)
+    title = rng.choice(["", "", "Week 12", "== plant 3 ==", "Exported, as usual, on 2024-05-06."])
+    above = rng.choice(["", "", "", bounds, "Processing times:", "2", due_dates])
+    notes = "0\t41\t7\tmove was kept\n" * 12
+    below = rng.choice(["", "", "", bounds, "END", notes, f"Due dates\n{due_dates}"])
+    if size == str(n):
+        above = below = ""  # one count cannot tell a further line of numbers from a row
+    text = "\n".join([title, size, above, *lines, below])
+    return times, text, above in ("2", due_dates) or due_dates in below
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_a_stated_size_finds_its_block(batch, tmp_path):
+    path, at_once = tmp_path / "shop.txt", 0
+    for seed in range(100 * batch, 100 * batch + 100):
+        times, text, could_matter = write_with_size(random.Random(seed))
+        path.write_text(text)
+        found, said = read(path)
+        assert said or (found == times and not could_matter), (seed, text)
+        assert could_matter or advice_works(path, times, {}), (seed, text, said)
+        at_once += not said
+    assert at_once > 30

@@ -204,23 +204,26 @@ def test_numbers_and_options(text, options, expected):
         (NAMED.replace(",3,", ",-3,"), "line 3: time 2 is negative"),
         (NAMED.replace(",3,", ",3 min,"), "line 2: time 1 has no unit"),
         (NAMED.replace(",3,", ",1e999,"), "line 3: time 2 is too large"),
-        (NAMED.replace(",3,", ",3,3,"), "line 3 has 5 cells"),
+        (
+            NAMED.replace(",3,", ",3,3,"),
+            r"line 3 holds b \| 9 \| 3 \| 3 \| 10, but the other rows have 4",
+        ),
         (NAMED.replace("a,5,9,8", "a,,,"), "line 2: time 1 is missing"),
         (NAMED.replace("a,5,9,8", "a,x,y,z"), "line 2: time 1 is not a number"),
-        (NAMED[:-3], "line 5.*truncated"),
+        (NAMED[:-3], "line 5: time 3 is missing"),
         (NAMED + "Total,20,20,20", "'Total'.*does not add up"),
         (BARE + "27 24 31", "line 5 holds the totals"),
         ("5 9 14\n9 3 12\n2 4 6", "last column holds each job's total.*--machines 1,2"),
         (NAMED.replace("Paint", "Due date"), "not a processing time"),
         (NAMED.replace("\nc,", "\na,"), r"line 4.*'a' is repeated \(first on line 2"),
         (NAMED.replace("\nc,", "\n#c,"), "line 4 may be a comment"),
-        (BARE.replace("5 9 8", "5 9 8 7"), "line 1 has 4 cells"),
+        (BARE.replace("5 9 8", "5 9 8 7"), "line 1 holds 5 . 9 . 8 . 7, but the other rows have 3"),
         (BARE.replace("9 3", "x 3"), "line 2: 'x' is not a number"),
         (",9,8\n3,4,5\n1,7,2", "line 1: time 1 is missing"),
-        ("5 3\n" + BARE, "only 4 of 5 rows"),
-        ("3 4\n" + TURNED + "1 2 3 4", "line 5: more rows"),
-        ("4 3\n" + PAIRS[:-5], "line 5.*truncated"),
-        ("4 2\n0 1 1 2\n0 3 1 4", "only 2 of 4 rows"),
+        ("5 3\n" + BARE, "line 1 .* 5 x 3 or 3 x 5 .* a block of 4 x 3 begins on line 2"),
+        ("3 4\n" + TURNED + "1 2 3 4", "a block of 4 x 4 begins on line 2"),
+        ("4 3\n" + PAIRS[:-5], "line 5 holds '0 4 1 8'"),
+        ("4 2\n0 1 1 2\n0 3 1 4", "a block of 2 x 4 begins on line 2"),
         ("4 3\n" + PAIRS.replace("0 9 1 3", "1 9 0 3"), "line 3.*job-shop"),
         ("a,M1,1\na,M2,2\nb,M2,3\nb,M1,4", "line 3.*job-shop"),
         ("a,M1,1\na,M2,2\nb,M1,4", "line 3.*'b' on machine 'M2' is missing"),
@@ -235,15 +238,12 @@ def test_numbers_and_options(text, options, expected):
         ("n = 4;\nd = [| 5, 9 | 9, 3 |];", "MiniZinc.*CSV"),
         ("param n := 4;\nparam p: 1 2 :=\n1 5 9;", "AMPL.*CSV"),
         ("n = 4;\np = [\n[5, 9],\n[9, 3]];", "OPL.*CSV"),
-        (f"4 3\n{PAIRS}SSD\nM0\n1 2 3 4", "'SSD'.*setups"),
-        (f"4 3\n{PAIRS}Reldue\n-1 50 -1 2", "'Reldue'.*due dates"),
-        (f"4 3\n{BARE}50 60 70 80", "due dates"),
         (NAMED.replace(",3,", ",-,"), "still waits its turn"),
         (NAMED + "e", "line 6.*missing"),
         ("job,Cut,Weld\na,5,about 9\nb,7,9", "not a number"),
         ("job,Cut,Weld\na,5,9ish\nb,7,9ish", "not a number"),
         ("job,step,machine,time\na,1,X,1\na,2,Y,2\nb,2,X,3\nb,1,Y,4", "job-shop"),
-        ("1000000 1000000\n1 2 3", "line 1.*past the limit"),
+        ("1000000 1000000\n1 2 3", "line 2 holds '1 2 3'"),
     ],
 )
 def test_no_silent_misread(text, message):
@@ -416,7 +416,9 @@ def test_formulas_hidden_sheets_merged_cells_and_time_cells():
     formulas = workbook(
         [["job", "Cut", "Weld"], ["a", 5, "=B2*2"], ["b", 9, "=B3*2"]], hide_old_plan
     )
-    with pytest.raises(igdoe.InputError, match="row 2: time 2 is a formula with no stored value"):
+    with pytest.raises(
+        igdoe.InputError, match="row 2: time 2 is a formula that was never calculated"
+    ):
         read(formulas)
     assert read(formulas, pick="Old").times.tolist() == [[1, 7]]
     with pytest.raises(igdoe.InputError, match="formula"):

@@ -4,7 +4,7 @@ Read `load.py` first, then `readers.py`, then `tables.py`. A source goes through
 
 1. It becomes a `Grid`, which is lines of cells (`grid.py`). `text.py` does this for text,
    `workbook.py` for xlsx, and `structured.py` for JSON and DataFrames.
-2. The grid is read as a benchmark file if it begins with the size `n m` (`size_line.py`).
+2. If the grid states its size, the block of that shape is read (`size_line.py`).
    Otherwise it is read as a table (`tables.py`, which lists the steps and their files).
 3. The cells that hold times become numbers (`numbers.py`).
 
@@ -12,8 +12,9 @@ Every question about a source has one of three outcomes:
 
 - The evidence agrees, and the source is read.
 - The evidence allows another meaning. The source is read, and a *doubt* is recorded. A doubt
-  becomes a warning, which names the option that settles it (`options.py`).
-- The evidence conflicts. The source is *refused* with an `InputError`.
+  becomes a warning, which names the option that settles it, if one does (`options.py`).
+- The evidence conflicts. The source is *refused* with an `InputError`, which says what was seen
+  and what was expected. It names a cause only if that is certain.
 
 `words.py` says what a heading means. `instance_sets.py` loads many instances at once, and
 `solutions.py` reads sequences and schedules.

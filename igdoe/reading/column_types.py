@@ -5,6 +5,7 @@ A column is one of these:
 - the names of the rows (`find_name_column`);
 - other text, or a running number, which is left out (`is_text`, `choose_machines`);
 - a job attribute, such as a due date, which is refused until `--machines` leaves it out;
+- numbers that follow from other columns (`arithmetic.py`), which are doubted;
 - the times of a machine.
 """
 
@@ -13,16 +14,18 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from igdoe.display.text import brief
+from igdoe.display.text import brief, brief_list
 from igdoe.errors import InputError
 from igdoe.reading import words
+from igdoe.reading.arithmetic import derived_columns
 from igdoe.reading.grid import Column, Table, headings
 from igdoe.reading.numbers import is_missing, is_number, is_time, is_time_or_missing, rough_value
 from igdoe.reading.options import find_machines, machines_option
 
 _ASK_FOR_LABELS = "say whether the first column holds names, with --labels or --no-labels"
+_DATE = re.compile(r"\d+[-./]\d+[-./]\d")
 # The start of a spreadsheet's error or formula, or a digit that does not begin a date.
-_GARBLED_TIME = re.compile(r"[#=]|(?!\d+[-./]\d+[-./]\d)\d")
+_GARBLED_TIME = re.compile(rf"[#=]|(?!{_DATE.pattern})\d")
 
 
 def is_text(column: Column) -> bool:
@@ -35,6 +38,21 @@ def is_text(column: Column) -> bool:
         return is_headed_as_text and 2 * times < len(filled)
     garbled = sum(bool(_GARBLED_TIME.match(cell)) for cell in filled)
     return is_headed_as_text or column.meaning == "job" or 2 * garbled < len(filled)
+
+
+def doubt_digits_in_text(table: Table, column: Column) -> None:
+    """A column that is left out as text may hold times that are written in an unknown way."""
+    if column.meaning or words.hints_at_attribute(column.heading) or table.options.machines:
+        return
+    text = "".join(cell for cell in column.cells[:200] if not _DATE.match(cell))
+    letters = sum(map(str.isalpha, text))
+    digits = sum(map(str.isalnum, text)) - letters
+    is_likely = digits >= letters or _is_headed_as_machine(column, table.columns)
+    if is_likely and 2 * digits > len(column.cells[:200]):
+        table.grid.doubts.append(
+            f"the column {brief(column.name)} holds {brief_list(column.cells, 3)}, and was left "
+            "out as text; if it is a machine, write its times as 7 or 7 min"
+        )
 
 
 def find_name_column(table: Table) -> Column | None:
@@ -78,7 +96,7 @@ def _may_hold_names(column: Column) -> bool:
     """Whether it holds words and no numbers, and is not headed like remarks."""
     if column.meaning == "attribute" or any(map(is_number, column.cells)):
         return False
-    return not all(map(is_time_or_missing, column.cells))
+    return not all(is_time_or_missing(cell.lstrip("~<>'\u2248 ")) for cell in column.cells)
 
 
 def _is_headed_as_id(column: Column) -> bool:
@@ -122,11 +140,13 @@ def _first_column_holds_names(table: Table) -> bool:
     return False
 
 
-def choose_machines(table: Table, columns: list[Column], jobs_have_names: bool) -> list[Column]:
+def choose_machines(
+    table: Table, columns: list[Column], corner: str, jobs_have_names: bool
+) -> list[Column]:
     """Those of `columns` that are machines. In a transposed table, `columns` are its rows."""
     kind = columns[0].kind
     if table.options.machines:
-        picked = find_machines(table.options.machines, headings(columns))
+        picked = find_machines(_picks(table, columns, corner), headings(columns))
         table.grid.leave_out(kind, *(c.name for c in columns if c.number not in picked))
         return [columns[k] for k in picked]
 
@@ -137,22 +157,35 @@ def choose_machines(table: Table, columns: list[Column], jobs_have_names: bool) 
             table.leave_out(column)
         else:
             machines.append(column)
-    if not_times := [column for column in machines if column.meaning in words.NOT_TIMES]:
-        raise InputError(
-            f"the {kind} {brief(not_times[0].heading)} is not a processing time, by its name; "
-            f"pick the machines with {option_for(machines, without=not_times)}"
-        )
-
     # With --no-labels, the user has said that the first column holds times.
     judged = machines[1:] if table.options.labels is False else machines
     odd = [c for c in judged if _stands_out(c, machines, c is machines[0] and not jobs_have_names)]
-    if 0 < len(odd) < len(machines):
-        table.grid.doubts.append(
-            f"the {kind} {brief(odd[0].name)} was read as a machine, "
-            f"but may be something else; if so, give {option_for(machines, without=odd)}"
-        )
+    derived = [machines[k] for k in derived_columns([column.cells for column in machines])]
+    named = [column for column in machines if column.meaning in words.NOT_TIMES]
+    if unlike := named + derived + odd:
+        # Where a name gives the cause, a column that only stands out stays in the advice.
+        option = option_for(machines, without=named + derived if named else unlike)
+        advice = f"pick the machines with {option}"
+        if all(column in unlike for column in machines):
+            advice = f"no other {kind} looks like processing times"
+        what = f"the {kind} {brief(unlike[0].name)}"
+        if named:
+            raise InputError(f"{what} is not a processing time, by its name; {advice}")
+        why = "follows from the others" if derived else "may be something else"
+        table.grid.doubts.append(f"{what} was read as a machine, but {why}; {advice}")
     _doubt_the_route(table, machines)
     return machines
+
+
+def _picks(table: Table, columns: list[Column], corner: str) -> Sequence[str]:
+    """The option `--machines`. Numbers that overshoot by one have counted the column of names."""
+    numbers, names = words.whole_numbers(table.options.machines), headings(columns)
+    if not corner or not numbers or words.whole_numbers(names):
+        return table.options.machines
+    # A second table beside the first begins where a heading is repeated.
+    width = next((k for k, name in enumerate(names) if name in [corner, *names[:k]]), len(names))
+    overshoots = min(numbers) > 1 and max(numbers) == width + 1
+    return [str(number - 1) for number in numbers] if overshoots else table.options.machines
 
 
 def _is_id_column(column: Column, columns: list[Column]) -> bool:
@@ -169,7 +202,7 @@ def _stands_out(column: Column, columns: list[Column], may_name_jobs: bool) -> b
     """Whether a column is unlike a machine: by its heading, or else by its numbers."""
     if words.hints_at_attribute(column.heading):
         return True
-    is_judged = len(columns) > 1 and (column.heading or may_name_jobs)
+    is_judged = column.heading or (may_name_jobs and len(columns) > 1)
     if not is_judged or _is_headed_as_machine(column, columns):
         return False
     is_outside_series = len(columns) > 2 and words.is_series(headings(columns[:50]))
@@ -181,7 +214,8 @@ def _stands_out(column: Column, columns: list[Column], may_name_jobs: bool) -> b
     # IDs are much larger than the times, or are sorted, or are 1 to n in some order.
     scale, span = _scale(column, columns), max(numbers) - min(numbers)
     are_large = scale >= 3 or (scale > 1 and 4 * span < min(numbers))
-    are_sorted = may_name_jobs and len(numbers) > 5 and numbers == sorted(numbers)
+    are_serial = column is columns[0] and min(numbers) > max(999, 4 * span)
+    are_sorted = (are_serial or (may_name_jobs and len(numbers) > 5)) and numbers == sorted(numbers)
     are_one_to_n = span < len(numbers) and min(numbers) < 2 and (may_name_jobs or len(numbers) > 4)
     return are_large or are_sorted or are_one_to_n
 

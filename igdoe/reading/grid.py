@@ -21,6 +21,9 @@ class Line(NamedTuple):
     def text(self, most_cells: int = 50) -> str:
         return " ".join(self.cells[:most_cells])
 
+    def where(self, k: int) -> str:
+        return f"{self.place}: time {k + 1}"
+
 
 @dataclass
 class Grid:

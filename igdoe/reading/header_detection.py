@@ -29,7 +29,7 @@ def find_table(grid: Grid, options: ReadOptions) -> Table:
 
     rows = lines[top + 1 : end] if header else lines[top:end]
     units = []
-    if header and rows and _is_row_of_units(rows[0]):
+    if header and rows and (_is_row_of_units(rows[0]) or set(rows[0].cells) <= {"", "-"}):
         units = list(map(words.as_unit, rows.pop(0).cells))
         if grid.delimiter == SPACES:  # spaces cannot show the empty cell under the corner
             units = [""] * (len(header) - len(units)) + units
@@ -57,7 +57,8 @@ def _find_rows_of_times(grid: Grid) -> tuple[int, int]:
     """
     widths = {k: len(line.cells) for k, line in enumerate(grid.lines) if _holds_times(line, grid)}
     if not widths:
-        raise InputError("it holds no table of times")
+        seen = f"{grid.lines[0].place} holds {brief_list(grid.lines[0].cells, 8)}"
+        raise InputError(f"it holds no table of times: {seen}. Write a row per job, as in A,20,25")
     counts = Counter(widths.values())
     full_width = max(counts, key=lambda width: (counts[width], width))
     start = next(k for k in widths if widths[k] == full_width)
@@ -84,7 +85,7 @@ def _header_of_words(grid: Grid, start: int, end: int) -> Top | None:
             return k == candidates[-1] and len(cells) == width
         # A title fills one cell. So does the header of two columns, if its corner is empty.
         is_title = len(cells) - cells.count("") <= 1 and not (width == 2 and k == start - 1)
-        return len(cells) >= needed and not is_title and not _is_sentence(lines[k])
+        return len(cells) >= needed and not is_title and not is_sentence(lines[k])
 
     fitting = list(filter(fits, candidates))
     if not fitting:
@@ -116,7 +117,7 @@ def _header_among_rows(grid: Grid, start: int, end: int, has_header: bool | None
         if start > 1 and _is_row_of_units(above):
             return start - 2, lines[start - 2].cells
         # R and pandas write no corner, so their header is one cell shorter than the rows.
-        if len(above.cells) == width - 1 > 1 and not _is_sentence(above):
+        if len(above.cells) == width - 1 > 1 and not is_sentence(above):
             is_numbered = len(rows) > 1 and words.counts_up([row.cells[0] for row in rows])
             if has_names or is_numbered:
                 return start - 1, ["", *above.cells]
@@ -184,15 +185,11 @@ def _refuse_ragged(rows: list[Line], width: int, compared: str, allow_short: boo
     """
     needed = min(width, _width_of_times(rows))
     for row in rows:
-        if any(map(is_time, row.cells[width:])):
-            cause = "the row is ragged"
-        elif len(row.cells) < needed and not allow_short:
-            cause = "a time is missing"
-        else:
-            continue
-        if row is rows[-1]:
-            cause += ", or the file is truncated"
-        raise InputError(f"{row.place} has {len(row.cells)} cells, but {compared} {width}: {cause}")
+        if any(map(is_time, row.cells[width:])) or (len(row.cells) < needed and not allow_short):
+            raise InputError(
+                f"{row.place} holds {brief_list(row.cells, 8, ' | ')}, but {compared} {width} "
+                "cells; give a row a time in every column, and begin a note with '# '"
+            )
 
 
 def _width_of_times(rows: list[Line]) -> int:
@@ -217,12 +214,12 @@ def _holds_times(line: Line, grid: Grid) -> bool:
     """Whether it could be a row. One time among words will do, unless the line reads as prose."""
     if _is_mostly_times(line):
         return True
-    is_prose = _is_sentence(line) or (grid.delimiter == SPACES and len(line.cells) > 5)
+    is_prose = is_sentence(line) or (grid.delimiter == SPACES and len(line.cells) > 5)
     has_a_time = is_time(line.cells[0]) or any(map(is_time, line.cells[2:40]))
     return has_a_time and not is_prose
 
 
-def _is_sentence(line: Line) -> bool:
+def is_sentence(line: Line) -> bool:
     return line.cells[-1].endswith((".", ":")) and len(line.text().split()) > 4
 
 
@@ -236,7 +233,7 @@ def _is_footnote(line: Line, holds_times: bool, width: int) -> bool:
         is_a_count = re.fullmatch(r"\d+( [a-z]+){2,}", text) is not None  # "4 rows selected"
         return not is_full and (is_marked or is_a_count)
     is_remark = len(text.split()) > 2 or bool(words.unit_in(text))
-    return is_marked or _is_sentence(line) or (is_remark and not is_full)
+    return is_marked or is_sentence(line) or (is_remark and not is_full)
 
 
 def _is_row_of_units(line: Line) -> bool:

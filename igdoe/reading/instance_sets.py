@@ -1,7 +1,9 @@
 """The instances that a command names: benchmarks, sets, files and folders."""
 
 import os
+import re
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import groupby
 from numbers import Real
 from pathlib import Path
@@ -12,6 +14,7 @@ import numpy as np
 from igdoe.arguments import require_count
 from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
+from igdoe.files import XLSX_START, decode, read_bytes
 from igdoe.problem.instance import Instance, Source
 from igdoe.problem.times import ArrayLike
 from igdoe.reading.load import as_instance, is_frame, load_benchmark, load_with
@@ -21,7 +24,9 @@ __all__ = ["Source", "Sources", "as_instances", "benchmark_named", "load_many", 
 
 Sources: TypeAlias = Instance | os.PathLike[str] | ArrayLike | Iterable[Source]
 
-_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx")
+_SUFFIXES = (".txt", ".csv", ".tsv", ".xlsx", ".json")
+# How igdoe's own files begin: a schedule, the results of a study, and either of them as JSON.
+_SAVED = re.compile(rb'\W*(position\W+job\W+machine\W|version,(instance|stage),|format": "igdoe-)')
 
 
 def as_instances(items: Sources, per_group: int | None = None) -> list[Instance]:
@@ -84,11 +89,28 @@ def _expand(
                 items += list(group)[:per_group]
         elif os.path.isdir(source):
             files = sorted(p for p in Path(source).iterdir() if p.suffix.lower() in _SUFFIXES)
+            files = [path for path in files if path.is_file() and not _is_result(path)]
             if not files:
-                raise InputError(f"{source} holds no {', '.join(_SUFFIXES)} file")
+                raise InputError(f"{source} holds no instance in a {', '.join(_SUFFIXES)} file")
             items += map(str, files)
         else:
             items.append(catalogue.find(source) or source)
     if not any(isinstance(item, str) for item in items):
         options.refuse_for("benchmarks")
     return items
+
+
+def _is_result(path: Path) -> bool:
+    """Whether igdoe saved the file, or it is JSON without any table, such as a file of settings."""
+    from igdoe.reading import structured, workbook  # slow to import
+
+    with suppress(InputError):  # loading the file will give the error, with the file's name
+        content = read_bytes(str(path))
+        if content.startswith(XLSX_START):
+            lines = workbook.grid_from_workbook(content, 1).lines
+            content = "".join(line.text() for line in lines[:1]).encode()
+        if _SAVED.match(content):
+            return True
+        if path.suffix.lower() == ".json":
+            return not any(structured.tables_in(structured.parse_json(decode(content)[0]), {}, ""))
+    return False

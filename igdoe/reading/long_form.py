@@ -27,6 +27,10 @@ def read_long_form(table: Table, name: str) -> Instance | None:
             raise InputError("the long form needs the columns job, machine and time; name them so")
         return None
     job, machine = map(_filled_down, job_and_machine)
+    # "cut" is the machine "Cut", unless some operation would then be there twice.
+    respelled = _in_one_spelling(job), _in_one_spelling(machine)
+    if _count_pairs(*respelled) == len(table.places):
+        job, machine = respelled
     rest = [column for column in table.columns if column not in job_and_machine]
     step = next((column for column in rest if _is_step_column(column, machine)), None)
     time = _time_column([column for column in rest if column is not step] or rest)
@@ -128,6 +132,13 @@ def _filled_down(column: Column) -> Column:
     return column._replace(cells=tuple(accumulate(column.cells, lambda above, cell: cell or above)))
 
 
+def _in_one_spelling(column: Column) -> Column:
+    """Each name as it is first spelled."""
+    first: dict[str, str] = {}
+    names = (first.setdefault(words.spelling(cell), cell) for cell in column.cells)
+    return column._replace(cells=tuple(names))
+
+
 def _is_step_column(column: Column, machine: Column) -> bool:
     """Whether it gives each operation's position in the route."""
     if not words.is_series(column.cells) or not all(re.search(r"\d", c) for c in column.cells):
@@ -196,7 +207,7 @@ def _common_route(table: Table, routes: Routes, has_steps: bool) -> list[str]:
         if absent := [machine for machine in route if machine not in its_rows]:
             raise InputError(
                 f"{place}: the time of job {brief(job)} on machine {brief(absent[0])} "
-                f"is missing; {numbers.ZERO_IS_NO_SKIP}"
+                f"is missing (it has {brief_list(list(its_rows))}); {numbers.ZERO_IS_NO_SKIP}"
             )
         if list(its_rows) != route and not options.machines:
             jobs_agree = False

@@ -76,6 +76,10 @@ def rough_value(cell: str) -> float:
 
 def read_times(lines: Sequence[TimeCells], decimal: str | None, grid: Grid) -> tuple[Array, str]:
     """A row of times for each line, and their unit. Mixed units are converted to the smallest."""
+    if all(map(_is_whole, lines)):  # a shortcut for large tables
+        matrix = np.fromstring(" ".join(" ".join(line.cells) for line in lines), np.int64, sep=" ")
+        if matrix.max() < 2**53:
+            return as_times(matrix.reshape(len(lines), -1)), ""
     mark = decimal or _decimal_mark(lines, grid)
     parsed = [_parse(line, mark) for line in lines]
     units = set[str]().union(*(its_units for _, its_units in parsed))
@@ -88,6 +92,12 @@ def read_times(lines: Sequence[TimeCells], decimal: str | None, grid: Grid) -> t
     rows = [values for values, _ in parsed]
     matrix = np.array(rows)
     return as_times(matrix if matrix.max() < 2**53 else rows), smallest  # huge integers stay exact
+
+
+def _is_whole(line: TimeCells) -> bool:
+    """Whether each cell holds ASCII digits and nothing else, and the heading states no unit."""
+    digits = "".join(line.cells)
+    return digits.isascii() and digits.isdecimal() and all(line.cells) and not line.unit
 
 
 def _convert(line: TimeCells, values: list[float], units: list[str], target: str) -> None:
@@ -149,7 +159,7 @@ def _parse(line: TimeCells, mark: str) -> tuple[list[float], list[str]]:
 def _fault(cell: str, value: float | None, mark: str) -> str:
     """The end of a message that says why the cell is not a time."""
     if cell == UNCALCULATED:
-        return "is a formula with no stored value; open the workbook in a spreadsheet, and save it"
+        return "is a formula that was never calculated; recalculate and save it in a spreadsheet"
     if is_missing(cell):
         return f"is missing{f' ({cell})' if cell else ''}; {ZERO_IS_NO_SKIP}"
     if value is not None:
@@ -166,7 +176,7 @@ def _ascii_signs(text: str) -> str:
 def _split_unit(cell: str) -> tuple[str, str]:
     """`7 min` gives ("7", "minutes"), and so does `0:07`. A plain number has the unit ""."""
     cell = _ascii_signs(cell[:_MAX_DIGITS])
-    if not cell[:1].isdecimal() or len(cell) > 40:
+    if not cell.lstrip(".,")[:1].isdecimal() or len(cell) > 40:
         return cell, ""
     if match := _CLOCK.fullmatch(cell):
         minutes = (int(match[1] or 0) * 24 + int(match[2])) * 60 + int(match[3])

@@ -12,8 +12,11 @@ Below, a *reading* is what a row is: "job" or "machine", or "" if that is unknow
 """
 
 import re
+from dataclasses import replace
 
+from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
+from igdoe.problem.instance import Instance
 from igdoe.reading import words
 from igdoe.reading.grid import Column, Table
 from igdoe.reading.options import ASK_FOR_LAYOUT, find_machines
@@ -22,7 +25,6 @@ _OPPOSITE = {"job": "machine", "machine": "job", "": ""}
 _READING_BY_CORNER = {"job": "job", "machine": "machine", "step": "machine"}
 # Release 0.1.0 knew only these corners for machines. A table in doubt stays as it read then.
 _OLD_CORNERS = re.compile(r"machine|maschine|stage|(work)?station|resource|operation|step", re.I)
-_STATED_SIZE = re.compile(r"(\d{1,9}) (\w+)|(\w+) ?[=:] ?(\d{1,9})")  # "5 jobs" or "n = 5"
 
 
 def rows_are_machines(table: Table, corner: str, rows: list[Column], columns: list[Column]) -> bool:
@@ -35,7 +37,11 @@ def rows_are_machines(table: Table, corner: str, rows: list[Column], columns: li
 
 def _by_picked_machines(picked: tuple[str, ...], rows: list[Column], columns: list[Column]) -> str:
     in_rows = bool(find_machines(picked, _names(rows), required=False))
-    in_columns = bool(find_machines(picked, _names(columns), required=False))
+    across = _names(columns)
+    in_columns = bool(find_machines(picked, across, required=False))
+    are_machines = words.kind_of(across)[0] == "machine" or len(set(across)) < len(across)
+    if are_machines and words.whole_numbers(picked):  # they are positions, and not the jobs' names
+        in_rows = False
     if in_rows and in_columns:  # both sides are numbered; take the one that is picked whole
         in_rows, in_columns = len(rows) == len(picked), len(columns) == len(picked)
     if in_rows == in_columns:
@@ -69,16 +75,18 @@ def _by_content(table: Table, corner: str, rows: list[Column], columns: list[Col
 
     reading, shape = by_corner or "job", (len(rows), len(columns))
     by_caption = _OPPOSITE.get(words.meaning(table.caption), "")  # it names what runs across
-    hints |= {row_kind, _OPPOSITE[column_kind], by_caption, _by_stated_size(table.notes, *shape)}
+    hints |= {row_kind, _OPPOSITE[column_kind], by_caption}
+    for kind, count in words.stated_counts("\n".join(table.notes[:20])).items():
+        if count in shape and len(rows) != len(columns):
+            hints.add(kind if count == len(rows) else _OPPOSITE[kind])
+    if reading not in hints and _are_numbered_under_letters(corner, down, across):
+        hints.add("machine")
     if _OPPOSITE[reading] in hints or (
         reading not in hints and _shape_raises_doubt(by_corner, down, across, *shape)
     ):
         if not _OLD_CORNERS.match(corner):
             reading = "job"
-        table.grid.doubts.append(
-            f"each row was read as a {reading}, but it may be a {_OPPOSITE[reading]}; if so, give "
-            f"--layout {_OPPOSITE[reading]}-rows (--layout {reading}-rows confirms the reading)"
-        )
+        table.grid.doubts.append(doubt_about_rows(reading))
     return reading
 
 
@@ -103,11 +111,31 @@ def _shape_raises_doubt(
     return jobs < machines
 
 
-def _by_stated_size(notes: list[str], rows: int, columns: int) -> str:
-    """The reading that a note such as "5 jobs" or "n = 5" implies."""
-    for match in _STATED_SIZE.finditer(" | ".join(notes[:20])):
-        word, count = match[2] or match[3], int(match[1] or match[4])
-        kind = {"n": "job", "m": "machine"}.get(word) or words.meaning(word)
-        if kind in ("job", "machine") and rows != columns and count in (rows, columns):
-            return kind if count == rows else _OPPOSITE[kind]
-    return ""
+def _are_numbered_under_letters(corner: str, down: list[str], across: list[str]) -> bool:
+    """Whether it is a textbook's table: machines 1, 2, 3 and jobs A, B, C, in any language."""
+    are_letters = len(across) > 1 and all(len(name) == 1 and name.isalpha() for name in across)
+    # A known corner tells what bare numbers are, but not what an unknown word before them is.
+    is_explained = bool(words.meaning(corner)) and len(words.series_stem(down) or "") < 3
+    counters = [re.sub(r"\D", "", name) for name in down[:50]]
+    return are_letters and len(down) > 1 and words.is_numbering(counters) and not is_explained
+
+
+def doubt_about_rows(reading: str) -> str:
+    return (
+        f"each row was read as a {reading}, but it may be a {_OPPOSITE[reading]}; if so, give "
+        f"--layout {_OPPOSITE[reading]}-rows (--layout {reading}-rows confirms the reading)"
+    )
+
+
+def layout_of_benchmark(instance: Instance) -> str | None:
+    """If the instance or its transpose is a known benchmark, the layout that gives that."""
+    if catalogue.identify(instance):
+        return "job-rows"
+    return "machine-rows" if catalogue.identify(Instance(instance.times.T)) else None
+
+
+def transposed(instance: Instance) -> Instance:
+    """The instance as it is when its rows are read as machines."""
+    read_as = instance.read_as.replace("per job", "per machine")
+    times, jobs, machines = instance.times.T, instance.machines, instance.jobs
+    return replace(instance, times=times, jobs=jobs, machines=machines, read_as=read_as)

@@ -2,11 +2,7 @@
 
 import gc
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-
-import numpy as np
 
 from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
@@ -15,47 +11,51 @@ from igdoe.problem.instance import Instance
 from igdoe.reading import words
 from igdoe.reading.grid import MOST_CELLS, SPACES, Grid, check_cells
 from igdoe.reading.numbers import is_number
-from igdoe.reading.options import ReadOptions, choose, pick_machines
-from igdoe.reading.size_line import has_size_line, read_with_size_line
-from igdoe.reading.structured import FRAME_HEADER, grid_from_frame, grid_from_json
+from igdoe.reading.options import ReadOptions, choose
+from igdoe.reading.orientation import layout_of_benchmark, transposed
+from igdoe.reading.size_line import read_with_size
+from igdoe.reading.structured import (
+    FRAME_HEADER,
+    grid_from_frame,
+    grid_from_json,
+    is_json,
+    parse_json,
+)
 from igdoe.reading.tables import read_table
 from igdoe.reading.text import find_delimiter, grid_from_text
 from igdoe.reading.workbook import grid_from_workbook
 
-# The data files of modelling languages are recognised, so that the error can name them.
-_MODEL_DATA = {
-    "MiniZinc": r"=\s*(?:\[\||array2d\()",
-    "AMPL": r"^[ \t]*param\b[^;]{0,200}:=",
-    "OPL": r"^[ \t]*\w+ *=\s*#?\[[^;]*\]#?\s*;",
-}
+# The data files of MiniZinc, AMPL and OPL are recognised, so that the error can name them.
+_MODEL_DATA = re.compile(
+    r"=\s*(?:\[\||array2d\()|^[ \t]*param\b[^;]{0,200}:=|^[ \t]*\w+ *=\s*#?\[[^;]*\]#?\s*;", re.M
+)
 
 
-@contextmanager
-def _garbage_collector_off() -> Iterator[None]:
-    """Python's collector visits every cell many times, which slows the reading of a large file."""
+def read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
+    """Read a file of any kind. Its first bytes tell the kind, not its name."""
+    # Python's garbage collector visits every cell many times, which slows a large file's reading.
     was_on = gc.isenabled()
     gc.disable()
     try:
-        yield
+        return _read_content(content, options, name)
     finally:
         if was_on:
             gc.enable()
 
 
-@_garbage_collector_off()
-def read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
-    """Read a file of any kind. Its first bytes tell the kind, not its name."""
+def _read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or encrypted Excel file; save it as xlsx or CSV")
     if content.startswith(XLSX_START):
         return _read(grid_from_workbook(content, options.pick), replace(options, pick=None), name)
     _check_size(content)
     text, encoding = decode(content, options.encoding)
-    for language, pattern in _MODEL_DATA.items():
-        if re.search(pattern, text[:20_000], re.M):
-            raise InputError(f"it is {language} data, which is not read; save the times as CSV")
-    is_json = re.match(r"\s*(?:\[\s*[\[{]|\{)", text)
-    grid = grid_from_json(text) if is_json else grid_from_text(text)
+    if _MODEL_DATA.search(text[:20_000]):
+        raise InputError("it looks like MiniZinc, AMPL or OPL data; save the times as CSV")
+    if is_json(text):
+        grid, options = grid_from_json(parse_json(text), options.pick), replace(options, pick=None)
+    else:
+        grid = grid_from_text(text)
     is_guess = not options.encoding and not encoding.startswith("utf")
     hint = " (a guess: if names look wrong, give --encoding)" if is_guess else ""
     if encoding != "utf-8":
@@ -91,46 +91,31 @@ def _check_size(content: bytes) -> None:
     lines = max(content.count(b"\n"), content.count(b"\r"))
     if delimiter != SPACES:
         return check_cells(lines + content.count(delimiter.encode()))
-    check_cells(lines)
-    # Between spaces, a cell ends wherever a blank follows another character.
-    cells, data = 0, np.frombuffer(content, np.uint8)
-    for first in range(0, len(data), 2**22):
-        piece = data[first : first + 2**22]
-        blank = (piece == ord(" ")) | (piece == ord("\n")) | (piece == ord("\t"))
-        cells += int(np.count_nonzero(blank[1:] & ~blank[:-1]))
-    check_cells(cells)
+    pieces = (content[first : first + 2**20] for first in range(0, len(content), 2**20))
+    check_cells(max(lines, sum(len(piece.split()) for piece in pieces)))
 
 
 def _read(grid: Grid, options: ReadOptions, name: str) -> Instance:
     """Give the grid to the reader of its layout, and attach that reader's report."""
     if not grid.lines:
         raise InputError("it is empty")
-    if not grid.is_frame and has_size_line(grid, options):
-        instance = read_with_size_line(grid, options, name)
-        if options.machines:
-            instance = pick_machines(instance, options.machines)
-    else:
+    instance = None if grid.is_frame else read_with_size(grid, options, name)
+    if instance is None:
         choose([name], options.pick, "instance")  # it refuses a --pick of any other instance
         try:
             instance = read_table(grid, options, name)
         except InputError as error:  # an earlier doubt may be the true cause
             doubts = "".join(f"\nNote: {doubt}" for doubt in grid.doubts[:2])
             raise InputError(f"{error}{doubts}") from None
-        if not options.layout and not options.machines:
-            instance = _transposed_if_benchmark(instance)
+        # A table may not show its orientation, but its transpose may be a known benchmark.
+        is_open = instance.read_as.startswith("one row per job") and not options.machines
+        if is_open and not options.layout and layout_of_benchmark(instance) == "machine-rows":
+            instance = transposed(instance)
+    # A known benchmark's times were read rightly. What stood beside them may still matter.
+    is_certain = grid.doubts and catalogue.identify(instance)
     return replace(
         instance,
         read_as=f"{instance.read_as}; {grid.description}",
         left_out=(*grid.left_out, *instance.left_out),
-        # A known benchmark was certainly read rightly.
-        doubts=() if grid.doubts and catalogue.identify(instance) else grid.doubts,
+        doubts=instance.doubts if is_certain else (*grid.doubts, *instance.doubts),
     )
-
-
-def _transposed_if_benchmark(instance: Instance) -> Instance:
-    """A matrix may not show its orientation. If its transpose is a known benchmark, take that."""
-    if not instance.read_as.startswith("one row per job"):
-        return instance
-    read_as = instance.read_as.replace("job", "machine")
-    other = Instance(instance.times.T, instance.name, instance.machines, instance.jobs)
-    return replace(other, read_as=read_as) if catalogue.identify(other) else instance

@@ -1,262 +1,329 @@
-"""The benchmark layouts: a size line `n m`, then the times. A file may hold several instances.
+"""A stated size finds its block: the rows of that shape are the times, and the rest is left out.
 
-The times have a row per job, a row per machine (Taillard), or a row of machine and time pairs per
-job (VRF and OR-Library). The width of the first row tells which.
+The size is `n m` on one line or two, words such as `jobs = 6`, or a single count. The block has a
+row per job, a row per machine (Taillard), or a row of machine and time pairs per job (VRF and
+OR-Library). A file may hold several sizes, each with its block.
+
+`read_with_size` finds the first size, then the blocks, and then asks if it was a size at all.
 """
 
 import re
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections import Counter
+from dataclasses import replace
+from itertools import groupby, islice, takewhile
 from typing import NamedTuple
 
-from igdoe.benchmarks import catalogue
 from igdoe.display.text import brief, brief_list
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
-from igdoe.problem.times import check_size
 from igdoe.reading import words
 from igdoe.reading.grid import SPACES, Grid, Line
-from igdoe.reading.numbers import TimeCells, is_number, read_times
-from igdoe.reading.options import ASK_FOR_LAYOUT, ReadOptions, choose
+from igdoe.reading.header_detection import is_sentence
+from igdoe.reading.numbers import TimeCells, is_time, is_time_or_missing, read_times, rough_value
+from igdoe.reading.options import ASK_FOR_LAYOUT, ReadOptions, choose, pick_machines
+from igdoe.reading.orientation import doubt_about_rows, layout_of_benchmark, transposed
+from igdoe.reading.tables import looks_like_pairs, read_table, without_machine_numbers
 
-_VARIANT = "variants of the flow shop, with due dates or setups, are not solved"
-_VARIANT_SECTION = re.compile("due|setup|ssd|release|weight")  # SSD: sequence-dependent setups
 _NAME = re.compile(r"instance (\S+)|(\S+\.\d+):")  # as in OR-Library, and as in "data.000:"
-_DESCRIPTIONS = {
-    "job-rows": "one row per job",
-    "machine-rows": "one row per machine",
-    "pairs": "one row of machine and time pairs per job",
-}
+_CAPTION = re.compile("number of jobs,? number of machines|processing", re.I)  # Taillard's
+_NUMBER = re.compile(r"(?<![\w./-])\d+(?:\.\d*)?(?![\w./-])")  # but no part of a name or a date
+# Words beside or above the numbers that are left out. SSD stands for sequence-dependent setups.
+_HARMLESS = re.compile(r"seed|bound|best|optim|makespan|neh|order|sequence|instance|\b[ul]b\b")
+_VARIANT = re.compile("due|deadline|setup|ssd|release|weight|factor")
+
+
+class _Size(NamedTuple):
+    counts: list[int]  # the jobs and the machines, or only one of them
+    start: int  # it stands on lines[start:end]
+    end: int
+    is_in_words: bool = False  # then it is certain which count is which
+
+
+class _Shape(NamedTuple):
+    width: int  # the number of times on a line
+    has_name: bool
 
 
 class _Block(NamedTuple):
-    """The rows of one instance."""
-
-    name: str
-    layout: str  # or "" for a square matrix that could be either way round
-    rows: list[Line]
-
-
-def has_size_line(grid: Grid, options: ReadOptions) -> bool:
-    """Whether the first line of numbers gives the size, and is not the first row of a table."""
-    lines = _after_preamble(grid.lines)
-    first = _find(lines, _is_numeric)
-    size = None if first is None else _size(lines[first])
-    if first is None or size is None or options.header is False or options.layout == "long":
-        return False
-    above, rows, width = lines[:first], lines[first + 1 :], len(lines[first].cells)
-    is_spaced = grid.delimiter == SPACES
-
-    # The captions of a benchmark file decide first.
-    if any(_is_taillard_caption(line) or _instance_name(line) for line in above):
-        return True
-    if not rows:  # a file that was cut off after its size
-        return width == 2 and not above and is_spaced
-    if _is_caption_of_times(rows[0]):
-        return True
-
-    # Next, a line that is not as wide as the rows below is not one of them.
-    jobs, machines = size
-    if len(rows[0].cells) != width:
-        return width == 2 or len(rows[0].cells) in (jobs, machines, 2 * machines)
-
-    # Otherwise only its values can tell: are they the size of what follows?
-    shape = (len(rows), width)
-    are_pairs = shape == (jobs, 2 * machines) and looks_like_pairs(rows)
-    fits = are_pairs or shape in ((jobs, machines), (machines, jobs))
-    if fits and is_spaced:
-        return True
-    is_under_header = bool(above) and len(above[-1].cells) == width
-    may_be_size = fits or (is_spaced and width == machines == 2)
-    if is_under_header or not may_be_size:
-        return False
-    if options.header:
-        return True
-    raise InputError(
-        f"{lines[first].place} may be the size ({jobs} jobs, {machines} machines, with "
-        f"{len(rows)} rows below) or a job's times; choose with --header or --no-header"
-    )
+    size: _Size
+    start: int  # its rows are lines[start:end]
+    end: int
+    are_pairs: bool
 
 
-def read_with_size_line(grid: Grid, options: ReadOptions, name: str) -> Instance:
-    """Read the file's only instance, or the one that `--pick` names."""
-    blocks = _blocks(_after_preamble(grid.lines), options.layout, grid)
-    names = [block.name or f"{name}-{k}" for k, block in enumerate(blocks, 1)]
+def read_with_size(grid: Grid, options: ReadOptions, name: str) -> Instance | None:
+    """The file's only instance, or the one that `--pick` names. None if the grid is a table."""
+    preamble = next((k for k, line in enumerate(grid.lines[:1000]) if _instance_name(line)), 0)
+    lines = grid.lines[preamble:]
+    if options.header is False or options.layout == "long":
+        return None
+    size, blocks = _first_size(lines)
+    if size is None or not _is_size(lines, size, blocks, grid, options):
+        return None
+    if not blocks:
+        raise _no_block(lines, size)
+
+    ends = [0, *(block.end for block in blocks)]
+    heads = [lines[end : block.start] for end, block in zip(ends, blocks, strict=False)]
+    given = [max(map(_instance_name, head)) for head in heads]
+    names = [its_name or f"{name}-{k}" for k, its_name in enumerate(given, 1)]
     index = choose(names, options.pick, "instance")
-    _, layout, rows = blocks[index]
-    if layout == "pairs":
+    block, size = blocks[index], blocks[index].size
+    if len(blocks) > 1:
+        grid.description = f"instance {index + 1} of {len(blocks)}; {grid.description}"
+    if len(blocks) > 1 or given[0]:
+        name = names[index]
+    instance = _read_block(lines, block, grid, options, name)
+
+    # What stands between two instances belongs to the first of them.
+    next_size = blocks[index + 1].size.start if index + 1 < len(blocks) else len(lines)
+    parts = range(size.start if index else 0, block.start), range(block.end, next_size)
+    doubts = [doubt for part in parts for doubt in _leave_out(lines, part, size, instance, grid)]
+    unit = words.unit_in(" ".join(lines[k].text() for part in parts for k in part[:5]))
+    return replace(instance, unit=instance.unit or unit, doubts=doubts)
+
+
+def _read_block(
+    lines: list[Line], block: _Block, grid: Grid, options: ReadOptions, name: str
+) -> Instance:
+    """A block with names is a table. Bare numbers need none of that reader's steps."""
+    rows = lines[block.start : block.end]
+    if _shape(rows[0]).has_name:
+        grid.lines, layout = rows, options.layout or _layout(lines, block, grid)
+        return read_table(grid, replace(options, layout=layout, header=False, labels=True), name)
+    are_pairs = block.are_pairs or options.layout == "pairs"
+    if are_pairs:
         rows = without_machine_numbers(rows)
-    cells_by_row = [TimeCells(cells, partial(_where, place)) for place, cells in rows]
-    matrix, unit = read_times(cells_by_row, options.decimal, grid)
-    times = {"job-rows": matrix, "machine-rows": matrix.T}
-    if not layout:  # the matrix is square, but it may be a known benchmark one way round
-        layout = next((key for key in times if catalogue.identify(Instance(times[key]))), "")
-    if not layout:
+    cells = [TimeCells(row.cells, row.where) for row in rows]
+    times, unit = read_times(cells, options.decimal, grid)
+    read_as = f"size line, then one row{' of machine and time pairs' if are_pairs else ''} per job"
+    instance = Instance(times, name, read_as=read_as, unit=unit)
+    layout = options.layout or layout_of_benchmark(instance) or _layout(lines, block, grid)
+    if layout == "machine-rows":
+        instance = transposed(instance)
+    return pick_machines(instance, options.machines) if options.machines else instance
+
+
+def _layout(lines: list[Line], block: _Block, grid: Grid) -> str:
+    """The layout by the rows' names, by Taillard's captions, or else by the size."""
+    size, rows = block.size, lines[block.start : block.end]
+    jobs, machines = size.counts
+    row_is, is_sure = words.kind_of([row.cells[0] for row in rows[:50]])
+    if is_sure or block.are_pairs:
+        return f"{row_is or 'job'}-rows"
+    has_captions = any(_is_caption(lines[k]) for k in (max(size.start - 1, 0), size.end))
+    if has_captions and len(lines[size.start].cells) == 5:
+        return "machine-rows"
+    if jobs == machines > 1 and not size.is_in_words:
         raise InputError(
             f"a square matrix does not show whether a row is a job or a machine; {ASK_FOR_LAYOUT}"
         )
-    read_as = f"size line, then {_DESCRIPTIONS[layout]}"
-    if len(blocks) > 1:
-        read_as += f"; instance {index + 1} of {len(blocks)}"
-    if len(blocks) > 1 or blocks[0].name:
-        name = names[index]
-    return Instance(times.get(layout, matrix), name, read_as=read_as, unit=unit)
+    # The first count is that of the jobs. But most shops have more jobs than machines.
+    row_is = "job" if len(rows) == jobs else "machine"
+    if 1 < jobs < machines and not size.is_in_words:
+        grid.doubts.append(doubt_about_rows(row_is))
+    return f"{row_is}-rows"
 
 
-def _where(place: str, k: int) -> str:
-    return f"{place}: time {k + 1}"
+def _size_at(lines: list[Line], k: int) -> _Size | None:
+    """The size that begins on line k, if that line could be one."""
+    counts = words.whole_numbers(lines[k].cells[:2])
+    if len(counts) == 2:
+        return _Size(counts, k, k + 1)
+    if counts:
+        if all(_shape(line).width < 2 for line in lines[k : k + 10]):
+            return None  # in a table of one column, every line is a single number
+        if len(second := words.whole_numbers(lines[k + 1].cells[:2])) == 1:
+            return _Size(counts + second, k, k + 2)
+        return None if k > 0 and lines[k - 1].text().isdecimal() else _Size(counts, k, k + 1)
+    for end in range(k + 1, k + 5):
+        stated = words.stated_counts("\n".join(line.text(12) for line in lines[k:end]))
+        if len(stated) == 2:
+            return _Size([stated["job"], stated["machine"]], k, end, is_in_words=True)
+        if not stated and end > k + 1:  # "Jobs" may stand on one line, and its count on the next
+            break
+    return None
 
 
-def _after_preamble(lines: list[Line]) -> list[Line]:
-    """The lines from the first named instance on. A size on two lines is put on one."""
-    lines = lines[_find(lines, _instance_name) or 0 :]
-    k = _find(lines, _is_numeric)
-    if k is not None and k + 2 < len(lines):
-        jobs, machines, row = lines[k : k + 3]
-        if len(jobs.cells) == len(machines.cells) == 1 < len(row.cells) and _is_numeric(row):
-            lines[k : k + 2] = [Line(jobs.place, jobs.cells + machines.cells)]
-    return lines
+def _first_size(lines: list[Line]) -> tuple[_Size | None, list[_Block]]:
+    """The first size that has a block, and the blocks. Or else the first two bare counts."""
+    bare = None
+    for k, line in enumerate(lines[:100]):
+        if size := _size_at(lines, k):
+            if block := _block(lines, size):
+                return size, _blocks(lines, block)
+            if bare is None and len(size.counts) == 2 and not size.is_in_words:
+                bare = size
+        if len(line.cells) > 1 and all(map(is_time, line.cells[:2])):
+            break  # the lines below a size or a row are rows
+    return bare, []
 
 
-def _blocks(lines: list[Line], layout: str | None, grid: Grid) -> list[_Block]:
-    """Go through the file line by line, and cut it into its instances."""
-    blocks: list[_Block] = []
-    name, implied_layout = "", None  # what the captions so far say about the next instance
-    is_skipping = False  # within a section such as "neh:", which follows an instance
-    k = 0
+def _is_size(
+    lines: list[Line], size: _Size, blocks: list[_Block], grid: Grid, options: ReadOptions
+) -> bool:
+    """Whether the size is to be used. Otherwise it is the title or the first row of a table."""
+    # Where lines stand between it and the rows, it is a size, but a header makes the rest a table.
+    if blocks and blocks[0].start > size.end:
+        *between, row = lines[size.end : blocks[0].start + 1]
+        headers = [line for line in between if len(line.cells) == len(row.cells) > 1]
+        return len(blocks) > 1 or all(is_time(h.cells[0]) or _is_caption(h) for h in headers)
+    line, below = lines[size.start], lines[min(size.end, len(lines) - 1)]
+    width, is_spaced = len(line.cells), grid.delimiter == SPACES
+    if size.is_in_words or width == 1 or (width in (2, 5) and _is_caption(below)):
+        return True
+    widest = width if blocks else max(width, len(below.cells))
+    above = lines[size.start - 1]
+    is_under_header = size.start > 0 and len(above.cells) == widest and not is_sentence(above)
+    if _shape(line) != _shape(below):  # it is unlike the rows, so two of three signs will do
+        return sum([width == 2, bool(blocks), not is_under_header]) >= 2
+
+    # It is as wide as the rows, so only its values can tell.
+    if len(blocks) > 1 or (blocks and is_spaced and width in (2, 5)):
+        return True
+    lacks_rows = is_spaced and width == 2 and (size.counts[1] == 2 or len(lines) == 1)
+    if is_under_header or not (blocks or lacks_rows):
+        return False
+    if options.header or any(len(cell) > 5 for cell in line.cells[2:]):  # a seed is no time
+        return True
+    doubt = f"{line.place} may be the size or a job's times; choose with --header or --no-header"
+    if width == 2:
+        raise InputError(doubt)
+    grid.doubts.append(doubt)
+    return False
+
+
+def _blocks(lines: list[Line], first: _Block) -> list[_Block]:
+    """The first block, and that of each later size that begins with as many numbers."""
+    blocks, k, may_begin = [first], first.end, False
     while k < len(lines):
-        line, k = lines[k], k + 1  # from here on, lines[k] is the line after `line`
-        is_last = k == len(lines)
-        if _is_taillard_caption(line) and (is_last or _size(lines[k])):
-            implied_layout, is_skipping = "machine-rows", False
-        elif _instance_name(line):
-            name, is_skipping = _instance_name(line), False
-        elif is_skipping and _is_numeric(line):
-            continue
-        elif size := _size(line):
-            if blocks and is_last and not (name or implied_layout):
-                raise InputError(f"{line.place}: more rows than the size line says, or truncated")
-            if not is_last and _is_caption_of_times(lines[k]):
-                if len(line.cells) == 5:  # this is Taillard's layout
-                    implied_layout = "machine-rows"
-                k += 1
-            blocks.append(_block(name, line, size, lines[k:], layout or implied_layout))
-            name, implied_layout = "", None
-            k += len(blocks[-1].rows)
-        elif not blocks or name:  # a description, before an instance's size
-            continue
-        elif is_number(line.cells[0]) and 2 * sum(map(is_number, line.cells)) > len(line.cells):
-            raise InputError(f"{line.place}: more rows than the size line says; {_VARIANT}")
-        elif not is_last and (_is_numeric(lines[k]) or line.text().lower() == "ssd"):
-            title = line.text(20)  # of a section of numbers that follows an instance
-            if _VARIANT_SECTION.search(title.lower()) or words.meaning(title) == "attribute":
-                raise InputError(f"{line.place} begins {brief(title)}: {_VARIANT}")
-            # In a file of unnamed instances, a title over a size begins the next instance.
-            is_skipping = bool(blocks[-1].name) or not _size(lines[k]) or k + 1 == len(lines)
-            if is_skipping and len(grid.left_out) < 3:
-                grid.leave_out("section", title)
-    if name or implied_layout:
-        raise InputError(f"{lines[-1].place}: the file is truncated before an instance's size")
+        # Where instances have names, numbers that follow no name are results, and not sizes.
+        may_begin |= bool(_instance_name(lines[k])) or not _instance_name(lines[0])
+        is_alike = _leading_numbers(lines[k]) == _leading_numbers(lines[first.size.start])
+        size = _size_at(lines, k) if may_begin and is_alike else None
+        k += 1
+        if size and (block := _block(lines, size)):
+            blocks.append(block)
+            k, may_begin = block.end, False
+        elif size and _begins_block(lines, size):
+            raise _no_block(lines, size)  # to skip it would give later instances wrong numbers
     return blocks
 
 
-def _block(
-    name: str, head: Line, size: tuple[int, int], below: list[Line], layout: str | None
-) -> _Block:
-    """Take the rows that the size line `head` announces from the lines `below` it."""
-    jobs, machines = size
-    try:
-        check_size(jobs, machines)
-    except InputError as error:
-        raise InputError(f"{head.place}: {error}") from None
-    claim = f"{head.place} says {jobs} jobs and {machines} machines"
-    if not jobs or not machines:
-        raise InputError(f"{claim}; there must be at least one of each")
-    if not below:
-        raise InputError(f"{claim}, but no times follow; is the file truncated?")
-    shapes = {  # the number of rows, and their width
-        "job-rows": (jobs, machines),
-        "pairs": (jobs, 2 * machines),
-        "machine-rows": (machines, jobs),
-    }
-    if layout is None:
-        place, cells = below[0]
-        fitting = [key for key, (_, width) in shapes.items() if width == len(cells)]
-        if not fitting:
-            raise InputError(f"{place} has {len(cells)} values, but {claim}; {_VARIANT}")
-        if fitting == ["job-rows", "machine-rows"] and jobs > 1:
-            layout = ""  # the matrix is square
-        elif jobs == 1 or (len(below) > 1 and looks_like_pairs(below[:machines])):
-            layout = fitting[0]  # with n = 2m, pairs are as wide as the rows of machines
+def _block(lines: list[Line], size: _Size) -> _Block | None:
+    """The rows of the size's shape. Only words and single lines may stand before them."""
+    start = size.end
+    for (width, _), group in islice(groupby(islice(lines, start, None), _shape), 20):
+        rows = list(group)
+        n, m = size.counts[0], size.counts[-1]
+        if len(size.counts) == 1 and n in (len(rows), width) and min(len(rows), width) > 1:
+            # One count fits, so the rows supply the other.
+            counts = [width, len(rows)] if n > len(rows) else [len(rows), width]
+            return _Block(size._replace(counts=counts), start, start + len(rows), False)
+        # How many rows of this width the size calls for, as plain times and as pairs.
+        plain, pairs = {n: m, m: n}.get(width, 0), {2 * n: m, 2 * m: n}.get(width, 0)
+        are_pairs = pairs > 0 and len(rows) >= min(pairs, 2) and looks_like_pairs(rows[:2])
+        count = pairs if are_pairs else plain
+
+        # Two bounds, or the next size, may be as wide as the rows.
+        if width == 2 and 1 < count < len(rows) and _are_bounds(rows[0], rows[1 : count + 1]):
+            start, rows = start + 1, rows[1:]
+        if width == 2 and 1 < count < len(rows):
+            is_next_size = _begins_block(lines, _size_at(lines, start + count))
+            if is_next_size or _are_bounds(rows[count], rows[:count]):
+                rows = rows[:count]
+        if width and count == len(rows) and len(size.counts) == 2:
+            return _Block(size, start, start + count, are_pairs)
+        if (width > 1 and len(rows) > 1) or any(map(_instance_name, rows)):
+            break
+        start += len(rows)
+    return None
+
+
+def _begins_block(lines: list[Line], size: _Size | None) -> bool:
+    """Whether the line below the size is as wide as its rows would be."""
+    if size is None or size.end == len(lines):
+        return False
+    below = lines[size.end]
+    widths = {*size.counts, 2 * size.counts[-1]} - {0}
+    return _shape(below).width in widths or _is_caption(below)
+
+
+def _no_block(lines: list[Line], size: _Size) -> InputError:
+    """A refusal that says what was expected and what was seen. Their cause cannot be known."""
+    seen = []
+    for (width, _), group in islice(groupby(lines[size.end :], _shape), 4):
+        first, *rest = group
+        if rest and width:
+            seen.append(f"a block of {len(rest) + 1} x {width} begins on {first.place}")
         else:
-            layout = fitting[-1]
-    count, width = shapes[layout or "job-rows"]
-    rows = below[:count]
-    for k, row in enumerate(rows):
-        if len(row.cells) != width:
-            if not any(map(is_number, row.cells)):  # a caption, which ends the rows too early
-                del rows[k:]
-                break
-            hint = "; is the file truncated?" if row is below[-1] else ""
-            raise InputError(f"{row.place} has {len(row.cells)} values, not {width}: {claim}{hint}")
-    if len(rows) < count:
-        raise InputError(f"{claim}, but only {len(rows)} of {count} rows follow; is it truncated?")
-    return _Block(name, layout, rows)
+            seen.append(f"{first.place} holds {brief(first.text())}")
+    n, m = size.counts[0], size.counts[-1]
+    return InputError(
+        f"{lines[size.start].place} seems to give the size, so a block of {n} x {m} or {m} x {n} "
+        f"times should follow, a row on each line. But {'; '.join(seen) or 'the file ends there'}"
+    )
 
 
-def _routes(machines: int) -> list[list[str]]:
-    """The machines' numbers in order, counted from 0 and counted from 1."""
-    return [[str(first + k) for k in range(machines)] for first in (0, 1)]
-
-
-def looks_like_pairs(rows: Sequence[Line]) -> bool:
-    """Whether every other value of each row numbers the machines, in any order."""
-    routes = [sorted(route) for route in _routes(len(rows[0].cells) // 2)]
-    return all(len(row.cells) % 2 == 0 and sorted(row.cells[::2]) in routes for row in rows)
-
-
-def without_machine_numbers(rows: Sequence[Line]) -> list[Line]:
-    """The times of rows of pairs. Every job must take the machines in order."""
-    routes = _routes(len(rows[0].cells) // 2)
-    for place, cells in rows:
-        if len(cells) % 2:
-            raise InputError(f"{place} has {len(cells)} values, which cannot be pairs")
-        if cells[::2] not in routes:
-            raise InputError(
-                f"{place} visits the machines as {brief_list(cells[::2], 20, ' ')}: "
-                "that is job-shop routing, and in a flow shop every job takes them in order"
-            )
-    return [Line(place, cells[1::2]) for place, cells in rows]
+def _leave_out(
+    lines: list[Line], part: range, size: _Size, instance: Instance, grid: Grid
+) -> list[str]:
+    """List the lines of this part of the file. Return a doubt if their numbers could matter."""
+    title, places, unexplained = "", [], []
+    for k in part:
+        text = lines[k].text(200).lower()
+        numbers = list(map(float, _NUMBER.findall(text)))
+        title = title if numbers else text
+        # A number among words belongs to a name or a remark, as in "Week 12".
+        labels = sum(any(map(str.isalpha, word)) for word in text.split())
+        is_list = len(numbers) > 2 * labels or len(re.findall(r"[=:] ?\d", text)) >= labels
+        is_size = size.start <= k < size.end or numbers == size.counts
+        if is_size:
+            numbers = list((Counter(numbers) - Counter(size.counts)).elements())
+        is_used = (is_size and len(lines[k].cells) < 3) or _is_caption(lines[k])
+        if re.search(r"\w", text) and not is_used:
+            grid.leave_out("note", lines[k].text(12))
+        is_harmless = not is_list or _HARMLESS.search(text if labels else title)
+        if numbers and (_VARIANT.search(text) or not is_harmless):
+            places.append(lines[k].place)
+            unexplained += numbers
+    # A seed and two bounds are few, and no time is as large as they are.
+    are_few = len(unexplained) < min(4, len(instance.jobs))
+    if not places or (are_few and min(unexplained) > instance.times.max()):
+        return []
+    return [
+        f"the numbers on {brief_list(places, 3)} were left out. If they are due dates, setups "
+        "or factories, that variant is not solved; if they do not matter, delete them"
+    ]
 
 
 # The rest of this file tells what kind of line one line is.
 
 
-def _find(lines: list[Line], matches: Callable[[Line], object]) -> int | None:
-    """The index of the first line that matches, near the top of the file."""
-    return next((k for k, line in enumerate(lines[:1000]) if matches(line)), None)
+def _shape(line: Line) -> _Shape:
+    """A line of words has the width 0. A faulty time between the ends is reported later."""
+    if line.cells[0].isdecimal() and line.cells[-1].isdecimal():  # a shortcut for large tables
+        return _Shape(len(line.cells), False)
+    has_name = not is_time_or_missing(line.cells[0])
+    times = line.cells[1:] if has_name else line.cells
+    is_row = bool(times) and is_time_or_missing(times[0]) and is_time_or_missing(times[-1])
+    return _Shape(len(times) if is_row else 0, has_name)
 
 
-def _is_numeric(line: Line) -> bool:
-    return is_number(line.cells[0]) and 2 * sum(map(is_number, line.cells)) >= len(line.cells)
+def _are_bounds(line: Line, rows: list[Line]) -> bool:
+    """Whether each number of the line is larger than the total of any row."""
+    longest = max(sum(map(rough_value, row.cells)) for row in rows[:100])
+    return min(map(rough_value, line.cells)) > longest
 
 
-def _size(line: Line) -> tuple[int, int] | None:
-    """The `n m` of a size line. In Taillard's files, a seed and two bounds follow them."""
-    if len(line.cells) in (2, 5) and all(c.isdecimal() and len(c) < 100 for c in line.cells):
-        return int(line.cells[0]), int(line.cells[1])
-    return None
+def _is_caption(line: Line) -> bool:
+    return bool(_CAPTION.match(line.text(8))) or words.meaning(line.text(5)) == "time"
+
+
+def _leading_numbers(line: Line) -> int:
+    return len(list(takewhile(str.isdecimal, line.cells[:10])))
 
 
 def _instance_name(line: Line) -> str:
     match = _NAME.fullmatch(line.text(3)[:100])
     return (match[1] or match[2]) if match else ""
-
-
-def _is_taillard_caption(line: Line) -> bool:
-    caption = line.text(12)[:100].lower().replace(",", "")
-    return caption.startswith("number of jobs number of machines")
-
-
-def _is_caption_of_times(line: Line) -> bool:
-    return words.meaning(line.text(5)) == "time" or line.cells[0].lower() == "processing"

@@ -1,40 +1,67 @@
-"""Reading a sequence as people write it: typed, in a file, or as igdoe saved it."""
+"""Reading a solution: a list of jobs, a schedule as a table, or JSON; typed or in a file.
+
+What cannot be read raises an `InputError`. It must never come back as a wrong solution.
+"""
 
 import csv
-import io
-import json
 import math
 import os
 import re
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from igdoe.display.text import aligned, brief, from_cell, shorten
+from igdoe.display.text import aligned, brief, brief_list, from_cell
 from igdoe.errors import InputError
 from igdoe.files import XLSX_START, decode, read_bytes
 from igdoe.problem.instance import Instance
 from igdoe.problem.job_names import match_jobs, number_in, permutation_faults
+from igdoe.reading import words
+from igdoe.reading.grid import Grid
+from igdoe.reading.header_detection import find_table
+from igdoe.reading.numbers import is_number, rough_value
+from igdoe.reading.options import NO_OPTIONS
+from igdoe.reading.structured import grid_from_json, is_json, parse_json
+from igdoe.reading.text import grid_from_text
+from igdoe.reading.workbook import grid_from_workbook
 
 # The format of the schedule files that `igdoe.save` writes.
 HEADER = ["position", "job", "machine", "start", "end", "version"]
 VERSION = 1
 
 _ARROWS = r"-{1,2}>|=>|[\u2192\u21d2\u27f6>]"
-_DASHES = r"\b[-\u2013\u2014]+\b|\s[-\u2013\u2014]+\s"  # but not a minus sign
+_DASHES = r"\b[-\u2010-\u2015\u2212]+\b|\s[-\u2010-\u2015\u2212]+\s"  # but not a minus sign
+_COMMAS = r"[,;|\t\uff0c\uff1b\u3001]"
 _NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.\w+\(([^()]*)\)")
 # A sequence in brackets, as Python, NumPy, PyTorch or a paper prints it.
 _WRAPPED = re.compile(
     r"(?:(?:np\.)?array|tensor)?[\[({<\u27e8]+(.*?)[\])}>\u27e9]+(?:,\s*dtype=.*)?", re.S
 )
 _FILE_NAME = re.compile(r"[^\s,;]*\.(txt|json|csv|sol|xlsx)")
-_SYNONYMS = {"finish": "end", "in": "start", "out": "end"}  # in the header of a schedule
+_CLAIM = re.compile(  # as in "(best makespan: 41 min)"
+    r'\(?(?:[a-z]{1,20} )?(?:makespan|c_?max)"?(?: of| is)?[\s:=,;]+'
+    r"(\d(?:[\d.,]*\d)?)(?: ?min\w*| ?h\w*)?[).;]*",
+    re.I,
+)
+# What may stand before the jobs of a line: "Order:", "The order is", "1." or a bullet.
+_LABEL = re.compile(r"^(?:[^:=]{1,60}(?:[:=]| is )|\d+[.)]\s|[-*\u2022]\s)\s*")
+# A comment, a code fence, or one named number such as "Seed: 7".
+_COMMENT = re.compile(r"#|//|```|[^\d:=]+[:=] *\d[\d.]*( ?\D{1,9})?$")
+_HEADINGS = {  # of a schedule's columns, in lower case
+    "position": r"pos(ition)?\b.*",
+    "start": r"(start|begin).*|in",
+    "end": r"(end|finish|completion)(e|ed|ing)?([\W_]?time)?( .*)?|out",
+    "version": "version",
+}
 # What may stand between two jobs. Of two that find equally many jobs, the earlier is taken.
 _SEPARATORS = (
-    rf"{_ARROWS}|[\s,;]+",
-    rf"{_ARROWS}|[,;\t]",
-    rf"{_ARROWS}|\s[-\u2013\u2014]\s",
-    rf"{_ARROWS}|{_DASHES}|[\s,;]+",
+    rf"{_ARROWS}|{_COMMAS}|\s",
+    rf"{_ARROWS}|{_COMMAS}",
+    rf"{_ARROWS}|\s[-\u2010-\u2015\u2212]\s",
+    rf"{_ARROWS}|{_DASHES}|{_COMMAS}|\s",
     _DASHES,
+    rf"{_COMMAS}|/|\s(?:and|then)\s",
 )
 
 
@@ -81,119 +108,218 @@ def read_solution(source: str, instance: Instance) -> Written:
     try:
         content = read_bytes(source)
         if content.startswith(XLSX_START):
-            return _parse(_as_csv(content), instance)
+            return _from_workbook(content, instance)
         return _parse(decode(content)[0], instance)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
 
-def _as_csv(workbook: bytes) -> str:
-    from igdoe.reading.workbook import grid_from_workbook
-
-    text = io.StringIO()
-    csv.writer(text).writerows(line.cells for line in grid_from_workbook(workbook, 1).lines)
-    return text.getvalue()
+def _from_workbook(content: bytes, instance: Instance) -> Written:
+    try:
+        grid = grid_from_workbook(content, "operations")  # as igdoe saves it
+    except InputError:
+        grid = grid_from_workbook(content, 1)
+    text = "\n".join("\t".join(line.cells).strip() for line in grid.lines)
+    return _from_table(grid, instance) or _from_list(text, instance)
 
 
 def _parse(text: str, instance: Instance) -> Written:
-    """The text is JSON, a schedule with a header, or else a list of jobs."""
-    text = text.strip()
-    if re.match(r'\{\s*["}]', text):
-        return _from_json(text)
-    first_line = text[:500].split("\n")[0].strip()
-    for delimiter in ",;\t":
-        header = [cell.strip(' "').lower() for cell in first_line.split(delimiter)]
-        header = [_SYNONYMS.get(name, name) for name in header]
-        if header[:2] == HEADER[:2] or set(Timed._fields) <= set(header):
-            return _from_schedule(text, delimiter, header)
-    names = set(instance.jobs)
-    lines = [line.strip() for line in text.split("\n")]
-    # A line that begins with # is a comment, unless it begins with a job's name.
-    kept = [line for line in lines if not line.startswith("#") or _split(line, names)[0] in names]
-    text = _NUMPY_SCALAR.sub(r"\1", "\n".join(kept))
-    if (wrapped := _WRAPPED.fullmatch(text)) and not any(name[:1] in "[({<" for name in names):
-        text = wrapped[1]
-    tokens = [token for line in text.split("\n") if line for token in _split(line, names)]
+    """The text is JSON, a table with a header, or else a list of jobs."""
+    written = None
+    if is_json(text) and re.search(r'["\w]\s*:|^\s*\{\s*\}', text):  # {A, B} and [[1, 2]] are lists
+        content = parse_json(text)
+        if isinstance(content, dict):
+            return _from_json({key.lower(): value for key, value in content.items()}, instance)
+        written = _from_table(grid_from_json(content, None), instance)
+    elif "\n" in text.strip():
+        written = _from_table(grid_from_text(text), instance)
+    return written or _from_list(text, instance)
+
+
+def _speller(names: Sequence[str]) -> Callable[[object], str]:
+    """A function that gives a name as the instance spells it. It leaves other text as it is."""
+    exact, loose = set(names), {words.spelling(name): name for name in names}
+
+    def respell(written: object) -> str:
+        name = str(written) if str(written) in exact else from_cell(str(written))
+        return name if name in exact else loose.get(words.spelling(name), name)
+
+    return respell
+
+
+def _claim_in(text: str, instance: Instance) -> float | None:
+    """The makespan that a note claims. A comment claims nothing."""
+    claim = _CLAIM.search(re.sub(r"(?m)^[ \t]*#.*", "", text))
+    return _time(claim[1], "the makespan", instance) if claim else None
+
+
+def _from_list(text: str, instance: Instance) -> Written:
+    """Jobs in their order, between titles and notes."""
+    names, n = set(instance.jobs), len(instance.jobs)
+    rows = _rows_of_jobs(_CLAIM.sub("", text), names, _speller(instance.jobs))
+    # An unknown entry is strange, unless it is written like a job: J9 beside J1 and J2.
+    stems = set(map(words.stem, instance.jobs[:50])) - {None}
+    unknown = {t for row in rows for t in row if t not in names and not is_number(number_in(t))}
+    strange = {token for token in unknown if words.stem(token) not in stems}
+
+    # Lines with strange entries are notes if the other lines hold all jobs. Each must also be a
+    # heading, or be too long for the name of a further job.
+    plain = [row for row in rows if strange.isdisjoint(row)]
+    notes = [row for row in rows if not strange.isdisjoint(row)]
+    longest = 1 if len(plain) == 1 else max(len(name.split()) for name in names)
+    if sum(map(len, plain)) == n and all(len(r) > longest or words.meaning(r[0]) for r in notes):
+        rows = plain
+    tokens = [token for row in rows for token in row]
     if not tokens:
         raise InputError("the sequence is empty")
-    return Written(tokens)
+
+    # Any of these shows that the text was not understood, and not that the solution is wrong.
+    left = [token for token in tokens if token in strange]
+    parts = re.findall(r"\w+", " ".join(unknown.intersection(tokens)))
+    hides_a_job = any(part in names or (left and part.isdecimal()) for part in parts)
+    is_prose = 2 * len(left) > len(tokens) or (left and len(tokens) > n)
+    has_more_lists = len(tokens) > len(rows) > 1 and (len(tokens) >= 2 * n or n in map(len, rows))
+    if hides_a_job or is_prose or has_more_lists:
+        raise InputError(
+            f"expected the {n} jobs in their order, or a table with the header "
+            f"job,machine,start,end; but found {brief_list(left or tokens, 8)}"
+        )
+    return Written(tokens, makespan=_claim_in(text, instance))
 
 
-def _split(line: str, names: set[str]) -> list[str]:
+def _rows_of_jobs(text: str, names: set[str], respell: Callable[[str], str]) -> list[list[str]]:
+    """The entries of each line, without comments and punctuation."""
+    lines = [line.strip() for line in text.split("\n")]
+    # What looks like a comment is none if it begins with a job's name.
+    starts = tuple(filter(_COMMENT.match, names))
+    kept = [line for line in lines if not _COMMENT.match(line) or line.startswith(starts)]
+    text = _NUMPY_SCALAR.sub(r"\1", "\n".join(kept)).strip()
+    for noun, count in Counter(re.findall(r"\b([^\W\d_]+)[\s_#]*\d", text)).items():
+        if 2 * count > len(names) > 1 and noun.casefold() not in " ".join(names).casefold():
+            text = re.sub(rf"\b{noun}[\s_#]*(?=\d)", "", text)  # as in "Chair 3, Chair 1"
+    if (wrapped := _WRAPPED.fullmatch(text)) and not any(name[:1] in "[({<" for name in names):
+        text = wrapped[1]
+    return [row for line in text.split("\n") if (row := _split(line, names, respell))]
+
+
+def _split(line: str, names: set[str], respell: Callable[[str], str]) -> list[str]:
     """Names may hold spaces, commas and dashes, so the split that finds most jobs is taken."""
-    inner = re.sub(r"^[\[(]|[\])]+$", "", line)
-    splits = [[t.strip().strip("'\"") for t in re.split(between, inner)] for between in _SEPARATORS]
-    for delimiter in ", ":  # the names may be quoted
-        splits += csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True)
-    splits.append([line])  # or the whole line may be one name
+    splits: list[list[str]] = []
+    for text in dict.fromkeys([line, _LABEL.sub("", line).strip("*!\u3002").rstrip(".") or line]):
+        inner = re.sub(r"^(array\()?[\[({<]|[\])}>]+$", "", text)
+        splits += ([t.strip().strip("'\"") for t in re.split(s, inner)] for s in _SEPARATORS)
+        for delimiter in ", ":  # the names may be quoted
+            splits += csv.reader([text[:100_000]], delimiter=delimiter, skipinitialspace=True)
+        splits.append([text])  # or the whole line may be one name
 
     def share_known(tokens: list[str]) -> tuple[float, float]:
         named = sum(token in names for token in tokens)
         numbered = sum(token in names or number_in(token).isdecimal() for token in tokens)
         return numbered / (len(tokens) or 1), named / (len(tokens) or 1)
 
-    return max((list(filter(None, tokens)) for tokens in splits), key=share_known)
+    return max((list(map(respell, filter(None, tokens))) for tokens in splits), key=share_known)
 
 
-def _from_json(text: str) -> Written:
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not valid JSON: {error}") from None
+def _from_json(content: dict[str, Any], instance: Instance) -> Written:
     if content.get("format") in ("igdoe-result", "igdoe-schedule"):
         _check_version(content.get("version"))
-    if not isinstance(content.get("sequence"), list):
-        raise InputError('the JSON has no list named "sequence"')
-    tokens, stated, operations = list(map(str, content["sequence"])), content.get("makespan"), None
+    sequence, stated = content.get("sequence"), content.get("makespan", content.get("cmax"))
+    if isinstance(sequence, str):
+        sequence = _from_list(sequence, instance).tokens
+    if not isinstance(sequence, list) or {list, dict, type(None)} & set(map(type, sequence)):
+        raise InputError('the JSON has no list of jobs named "sequence"')
+    tokens, operations = list(map(_speller(instance.jobs), sequence)), None
     if "start" in content and "end" in content:
         try:
-            operations = []
+            cells = []
             for job, starts, ends in zip(tokens, content["start"], content["end"], strict=True):
                 machines = content.get("machines") or range(1, len(starts) + 1)
-                for machine, start, end in zip(machines, starts, ends, strict=True):
-                    operations.append(Timed(job, str(machine), _time(str(start)), _time(str(end))))
+                cells += [(job, *rest) for rest in zip(machines, starts, ends, strict=True)]
         except (TypeError, ValueError):
             raise InputError('the JSON\'s "start" and "end" are not position x machine') from None
-    makespan = stated if isinstance(stated, int | float) else None
-    base = 0 if "jobs" in content else None  # igdoe saves 0-based rows, beside the jobs' names
+        operations = _operations(cells, instance)
+    makespan = None if stated is None else _time(stated, "the makespan", instance)
+    # igdoe saves 0-based rows, beside the jobs' names.
+    base = 0 if "jobs" in content and ("format" in content or "0" in tokens) else None
     return Written(tokens, base, makespan, operations, optimal=content.get("optimal") is True)
 
 
-def _from_schedule(text: str, delimiter: str, header: list[str]) -> Written:
-    """One line per operation. Without positions, the order is that of the start times."""
-    try:
-        rows = list(csv.DictReader(io.StringIO(text), header, restval="", delimiter=delimiter))[1:]
-        rows = [row for row in rows if row["job"]]
-        for version in {row.get("version") or VERSION for row in rows}:
-            _check_version(version)
-        operations = None
-        if set(Timed._fields) <= set(header) and any(row["start"] or row["end"] for row in rows):
-            operations = list(map(_operation, rows))
-        if "position" in header:
-            jobs = {int(row["position"]): from_cell(row["job"]) for row in rows if row["position"]}
-            return Written([jobs[position] for position in sorted(jobs)], operations=operations)
-    except InputError:
-        raise
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"the schedule is damaged: {shorten(str(error), 80)}") from None
-    times: dict[str, list[tuple[float, float]]] = {}
+def _role(heading: str) -> str:
+    """What a schedule's column holds: one of the names in `HEADER`, or something else."""
+    roles = (role for role, form in _HEADINGS.items() if re.fullmatch(form, heading[:50].lower()))
+    return next(roles, words.meaning(heading))
+
+
+def _is_header(cells: list[str]) -> bool:
+    """A list of jobs may hold such words too, so most cells, or four of them, must be headings."""
+    roles = set(map(_role, cells[:50])).intersection(HEADER)
+    return "job" in roles and len(roles) >= max(2, min(4, len(cells) // 2))
+
+
+def _from_table(grid: Grid, instance: Instance) -> Written | None:
+    """A row per operation or per job, or None if no line is the header of such a table."""
+    tops = [k for k, line in enumerate(grid.lines[:50]) if _is_header(line.cells)]
+    if not tops:
+        return None
+    notes = [
+        line for line in grid.lines[:50] + grid.lines[-5:] if _CLAIM.match(line.text().strip())
+    ]
+    lines = [line for line in grid.lines[tops[0] :] if line not in notes]
+    table = find_table(replace(grid, lines=lines), NO_OPTIONS)
+    # Of two columns such as Order and Job, the one that has the plain name counts.
+    by_plainness = sorted(table.columns, key=lambda c: (c.heading.lower() in HEADER, -c.number))
+    columns = {_role(column.heading): column.cells for column in by_plainness if any(column.cells)}
+    has_times = "start" in columns or "end" in columns or "position" not in columns
+    needed = Timed._fields if has_times else ("position", "job")
+    if absent := [role for role in needed if role not in columns]:
+        raise InputError(f"a schedule needs {brief_list(needed)}, but no {absent[0]} is given")
+    for version in set(columns.get("version", "")) - {""}:
+        _check_version(version)
+
+    respell, names = _speller(instance.jobs), set(instance.jobs)
+    timed, by_position = [], {}
+    for place, *cells in zip(table.places, *columns.values(), strict=True):
+        row = dict(zip(columns, cells, strict=True))
+        job = respell(row["job"])
+        if job not in names and "total" in map(words.meaning, cells):
+            continue
+        if not job or row.get("machine") == "":
+            raise InputError(f"{place}: a name is missing")
+        if row.get("position"):
+            by_position[_time(row["position"], f"{place}: the position", instance)] = job
+        if has_times:
+            timed.append((job, row["machine"], row["start"], row["end"]))
+    operations = _operations(timed, instance) if has_times else None
+    # Without positions, the order is that of the start times.
+    periods: dict[str, list[tuple[float, float]]] = {}
     for job, _, start, end in operations or []:
-        times.setdefault(job, []).append((start, end))
-    return Written(sorted(times, key=lambda job: sorted(times[job])), operations=operations)
+        periods.setdefault(job, []).append((start, end))
+    tokens = [by_position[position] for position in sorted(by_position)]
+    tokens = tokens or sorted(periods, key=lambda job: sorted(periods[job]))
+    claim = _claim_in("\n".join(line.text() for line in notes), instance)
+    return Written(tokens, makespan=claim, operations=operations)
 
 
-def _operation(row: dict[str, str]) -> Timed:
-    job, machine = from_cell(row["job"]), from_cell(row["machine"])
-    return Timed(job, machine, _time(row["start"]), _time(row["end"]))
+def _operations(rows: Sequence[tuple[Any, ...]], instance: Instance) -> list[Timed]:
+    """From each operation's job, machine, start and end, as they are written."""
+    respell, operations = _speller(instance.machines), []
+    for job, machine, *times in rows:
+        what = f"a time of job {job[:40]} on machine {str(machine)[:40]}"
+        start, end = (_time(time, what, instance) for time in times)
+        operations.append(Timed(job, respell(machine), start, end))
+    return operations
 
 
-def _time(text: str) -> float:
-    value = int(text) if text.strip().isdecimal() else float(text.replace(",", "."))
-    if isinstance(value, float) and not math.isfinite(value):
-        raise ValueError(f"{text} is not a time")
+def _time(written: object, what: str, instance: Instance) -> float:
+    text = str(written).strip()
+    if instance.times.dtype.kind != "f" and re.fullmatch(r"[1-9]\d{0,2}([,' ]\d{3})+", text):
+        text = re.sub(r"\D", "", text)  # where all times are whole, 1,234 is no decimal
+    value = rough_value(text)
+    if not is_number(text) or math.isnan(value):
+        raise InputError(f"{what} is {brief(text)}; write a plain number, as in 41 or 7.5")
     return value
 
 
 def _check_version(version: object) -> None:
-    if str(version) != str(VERSION):
+    if rough_value(str(version)) != VERSION:
         raise InputError(f"format version {brief(version)}; this igdoe reads {VERSION}")

@@ -1,14 +1,20 @@
 """From a DataFrame or from JSON to cells."""
 
 import json
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Any
 
+from igdoe.display.text import brief
 from igdoe.errors import InputError
 from igdoe.problem.times import check_size
 from igdoe.reading import words
 from igdoe.reading.grid import Grid, Line, check_cells, tidy
+from igdoe.reading.options import choose
 
 FRAME_HEADER = "the columns"  # the place of a DataFrame's header, in messages
+_NOT_JSON = re.compile(r"^[ \t]*(?://|/\*|#|```).*", re.M)  # a comment, or a code fence
 
 
 def grid_from_frame(frame: Any) -> Grid:  # Any: pandas is no dependency
@@ -35,33 +41,63 @@ def grid_from_frame(frame: Any) -> Grid:  # Any: pandas is no dependency
     return Grid(tidy(lines), None, "DataFrame", is_frame=True)
 
 
-def grid_from_json(text: str) -> Grid:
-    """A list of rows or of records, or an object that maps names to rows; alone or in a field."""
+def is_json(text: str) -> bool:
+    """Whether it starts like JSON. NumPy prints a matrix like that too, but without commas."""
+    start = _NOT_JSON.sub("", text[:5000])
+    return bool(re.match(r"\s*(?:\[\s*\[(?! *[\d.]+ +[\d.\]])|\[\s*\{|\{(?!\s*\d))", start))
+
+
+def parse_json(text: str) -> Any:
     try:
-        content = json.loads(text)
+        return json.loads(_NOT_JSON.sub("", text))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"it starts like JSON, but is not: {error}") from None
-    grid, beside = Grid([], None, "JSON"), {}
-    fields = content if isinstance(content, dict) else {}
-    tables = [key for key, value in fields.items() if _is_table(value)]
-    if len(tables) == 1:  # the fields beside the table may name its jobs and machines
-        content = fields.pop(tables[0])
-        beside = {words.meaning(key): value for key, value in fields.items()}
-        unused = (key for key in fields if words.meaning(key) not in ("job", "machine"))
-        grid.leave_out("JSON field", *unused)
-    if len(tables) > 1 or not _is_table(content):
-        raise InputError("the JSON does not hold one table; write a list of rows of times")
-    rows = _rows(content, beside.get("job"), beside.get("machine"))
-    if any(isinstance(cell, list | dict) for row in rows for cell in row):
-        raise InputError("the JSON is nested too deeply; write a list of rows of times")
-    cells = (["" if cell is None else str(cell) for cell in row] for row in rows)
-    grid.lines = tidy(Line(f"row {k}", row) for k, row in enumerate(cells, 1))
+        raise InputError(f"it starts like JSON, but is not valid JSON: {error}") from None
+
+
+def grid_from_json(content: object, pick: int | str | None) -> Grid:
+    """The one table of the JSON, or the table that was picked."""
+    found = list(tables_in(content, {}, "table"))
+    if not found:
+        raise InputError("the JSON holds no table; write a list of rows, as in [[7, 4], [3, 9]]")
+    _, table, fields = found[choose([name for name, _, _ in found], pick, "table")]
+    # The fields beside the table may name its jobs and machines.
+    beside = {words.meaning(key): value for key, value in fields.items()}
+    rows = _rows(table, beside.get("job"), beside.get("machine"))
+    cells = (["" if cell is None else str(cell).strip() for cell in row] for row in rows)
+    grid = Grid(tidy(Line(f"row {k}", row) for k, row in enumerate(cells, 1)), None, "JSON")
+    unused = [key for key in fields if words.meaning(key) not in ("job", "machine")]
+    grid.leave_out("JSON field", *unused)
+    size = words.stated_counts(", ".join(f"{key}={brief(fields[key])}" for key in unused))
+    if len(size) == 2:
+        grid.lines.insert(0, Line("the fields", ["{job} jobs, {machine} machines".format(**size)]))
     return grid
 
 
+def tables_in(
+    value: Any, beside: dict[str, Any], name: str, depth: int = 0
+) -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    """Each table, however deep it lies: its name, its rows, and the fields beside it."""
+    fields = value if isinstance(value, dict) else {}
+    if _is_table(value) and sum(map(_is_table, fields.values())) != 1:
+        yield name, value, beside
+    elif isinstance(value, list | dict) and depth < 5:
+        for key, inner in fields.items() or enumerate(value, 1):
+            others = {other: field for other, field in islice(fields.items(), 100) if other != key}
+            yield from tables_in(
+                inner, others, str(fields.get("name", name if depth and fields else key)), depth + 1
+            )
+
+
 def _is_table(value: object) -> bool:
+    """Whether it holds rows of plain values, or records that are not tables themselves."""
     rows = list(value.values()) if isinstance(value, dict) else value
-    return isinstance(rows, list) and {type(row) for row in rows} in ({list}, {dict})
+    if not isinstance(rows, list) or {type(row) for row in rows} not in ({list}, {dict}):
+        return False
+    if isinstance(rows[0], dict):
+        if len(rows[0]) > 1 and _is_table(rows[0]):
+            return False
+        rows = [_flat(record).values() for record in rows]
+    return {list, dict}.isdisjoint(map(type, chain.from_iterable(rows)))
 
 
 def _rows(table: Any, jobs: object, machines: object) -> list[list[object]]:
@@ -89,11 +125,15 @@ def _rows(table: Any, jobs: object, machines: object) -> list[list[object]]:
 
 
 def _flat(record: dict[str, object]) -> dict[str, object]:
-    """{"times": [7, 3]} becomes {"times 1": 7, "times 2": 3}."""
-    flat = {key: value for key, value in record.items() if not isinstance(value, list)}
+    """{"times": [7, 3]} becomes {"times 1": 7, "times 2": 3}. An inner record gives its fields."""
+    flat = {key: value for key, value in record.items() if not isinstance(value, list | dict)}
     for key, value in record.items():
         if isinstance(value, list):
             flat |= {f"{key} {k}": cell for k, cell in enumerate(value, 1)}
+        elif isinstance(value, dict):
+            flat |= {
+                f"{key} {name}" if name in flat else name: cell for name, cell in value.items()
+            }
     return flat
 
 

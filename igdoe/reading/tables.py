@@ -4,18 +4,23 @@
 the words of the headings, and then the look of the numbers.
 """
 
-from igdoe.display.text import brief, from_cell
+from igdoe.display.text import brief, brief_list, from_cell
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.reading import words
-from igdoe.reading.column_types import choose_machines, find_name_column, is_text, option_for
+from igdoe.reading.column_types import (
+    choose_machines,
+    doubt_digits_in_text,
+    find_name_column,
+    is_text,
+    option_for,
+)
 from igdoe.reading.grid import Column, Grid, Line, Table
 from igdoe.reading.header_detection import find_table
 from igdoe.reading.long_form import read_long_form
 from igdoe.reading.numbers import TimeCells, read_times
 from igdoe.reading.options import ReadOptions
 from igdoe.reading.orientation import rows_are_machines
-from igdoe.reading.size_line import looks_like_pairs, without_machine_numbers
 from igdoe.reading.totals import drop_named_totals, refuse_unnamed_totals
 
 
@@ -44,13 +49,19 @@ def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:
         jobs, machines, row_is = rows, columns, "job"
 
     # 6. Deal with what stands among the machines or the jobs, but is something else.
-    machines = choose_machines(table, machines, jobs_have_names=jobs[0].has_header)
+    machines = choose_machines(table, machines, corner, jobs_have_names=jobs[0].has_header)
     jobs = _choose_jobs(table, jobs, machines)
 
     # 7. Turn the cells into numbers. `times` has a row per machine.
-    cells = [_time_cells(table, machine, jobs, last_row=rows[-1]) for machine in machines]
+    cells = [_time_cells(machine, jobs) for machine in machines]
     times, unit = read_times(cells, options.decimal, grid)
     refuse_unnamed_totals(table, times, machines)
+    stated = words.stated_counts("\n".join(table.notes[:20]))
+    if len(stated) == 2 and set(stated.values()) != set(times.shape) and not options.machines:
+        grid.doubts.append(
+            f"a note says {stated['job']} jobs and {stated['machine']} machines, "
+            f"but {len(jobs)} and {len(machines)} were read"
+        )
 
     # 8. Name the jobs, the machines and the unit.
     job_names, route = _names(jobs), _names(machines)
@@ -78,6 +89,30 @@ def _drop_machine_numbers(table: Table) -> bool:
     return True
 
 
+def looks_like_pairs(rows: list[Line]) -> bool:
+    """Whether every other value of each row numbers the machines, in any order."""
+    routes = [sorted(route) for route in _routes(rows[0])]
+    return all(len(row.cells) % 2 == 0 and sorted(row.cells[::2]) in routes for row in rows)
+
+
+def without_machine_numbers(rows: list[Line]) -> list[Line]:
+    """The times of rows of pairs. Every job must take the machines in order."""
+    routes = _routes(rows[0])
+    for row in rows:
+        if row.cells[::2] not in routes or len(row.cells) % 2:
+            cause = ", which is job-shop routing" if looks_like_pairs([row]) else ""
+            raise InputError(
+                f"{row.place} visits the machines as {brief_list(row.cells[::2], 20, ' ')}{cause}; "
+                "in pairs of machine and time, every job takes them in order, from 0 or from 1"
+            )
+    return [Line(place, cells[1::2]) for place, cells in rows]
+
+
+def _routes(row: Line) -> list[list[str]]:
+    """The machines' numbers in order, counted from 0 and counted from 1."""
+    return [[str(first + k) for k in range(len(row.cells) // 2)] for first in (0, 1)]
+
+
 def _numeric_part(table: Table, name_column: Column | None) -> tuple[list[Column], list[Column]]:
     """The table without its columns of text, seen twice: as rows and as columns."""
     columns: list[Column] = []
@@ -91,6 +126,7 @@ def _numeric_part(table: Table, name_column: Column | None) -> tuple[list[Column
             units = list(map(words.as_unit, column.cells))
         else:
             table.leave_out(column)
+            doubt_digits_in_text(table, column)
     if not columns:
         raise InputError(f"{table.places[0]} has a name but no times")
     table.columns = columns
@@ -135,14 +171,12 @@ def _choose_jobs(table: Table, jobs: list[Column], machines: list[Column]) -> li
     return jobs
 
 
-def _time_cells(table: Table, machine: Column, jobs: list[Column], last_row: Column) -> TimeCells:
+def _time_cells(machine: Column, jobs: list[Column]) -> TimeCells:
     """The cells of one machine, with what a message needs to point at any of them."""
 
     def where(k: int) -> str:
         row, column = (machine, jobs[k]) if machine.kind == "row" else (jobs[k], machine)
-        is_cut_off = row is last_row and not row.cells[-1] and table.grid.delimiter
-        hint = " (is the file truncated?)" if is_cut_off else ""
-        return f"{row.place}{hint}: time {column.number + 1}"
+        return f"{row.place}: time {column.number + 1}"
 
     cells = machine.cells
     if len(jobs) < len(cells):
@@ -156,7 +190,7 @@ def _names(columns: list[Column]) -> list[str]:
         return []
     seen: dict[str, str] = {}
     for column in columns:
-        name, place = column.heading, column.place or "the header"
+        name, place = column.heading, column.place or f"column {column.number + 1} of the times"
         if not name:
             raise InputError(f"{place}: a name is missing")
         if name in seen:

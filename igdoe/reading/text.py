@@ -17,13 +17,26 @@ _TRAILING_COMMENT = re.compile(r'(?<=\d)\s+(?:#|//)\s[^"]*$')
 _RULE = re.compile(r"[|+:\s]*[-=]{2}[-=|+:\s]*|\|(?:\s*:?-:?\s*\|)+|(?:[,;\t]-+)+|```\w*\s*")
 # Two numbers, a quote or a comment within one cell show that the text is not aligned after all.
 _SEVERAL_CELLS = re.compile(r'(?:^|\s)[\d.,:]+ [\d.,:]+(?:$|\s)|"|\s#\s')
-_SIZE = re.compile(r"\d+\s+\d+")
-_LABEL_AND_TIME = re.compile(r"(\D.{0,60}?)\s*[:=]\s*([\d.]+)")  # as in "M1: 7, 4, 9"
+# A line of numbers, which may begin with a name.
+_ROW = re.compile(r'("[^"]*"|\w+)([,; \t]+[\d.]+){2,};?\s*|\d+[,; \t]+\d+;?')
+_SPACED_NUMBERS = re.compile(r"\d+\s+\d+(?:\s.*)?")
+# A matrix as a program prints it, with its name if it has one.
+_MATRIX = re.compile(r"(?:\w{1,30} *= *)?(?:[\w.]{0,9}\()?\[((?:\s*\[[-+\d.,e\s]*\],?)+)\s*\]\)?")
+# A name and its numbers, as in "M1: 7, 4", "row1=7,4" or "A (7 4)". But "A 1:30 5" has a time.
+_NAMED_LIST = re.compile(
+    r"^(?![^\n:]{0,60}\s\d+:\d\d)[ \t]*"
+    r'([^\W\d][^\n,;\t|"=:(\[{]{0,60})?'  # the name
+    r"[,;]?[=:(\[{][ =(\[{]*"
+    r"([\d.]+(?:,\d+(?=[; ]))?([,; \t])[\d.,; \t]*\d\.?)"  # the numbers, and their first delimiter
+    r"[ )\]},;]*$",
+    re.M,
+)
 
 
 def grid_from_text(text: str) -> Grid:
     """Split the text into lines of cells. Comments and ruled lines are dropped."""
-    raw, delimiter = unicodedata.normalize("NFC", text).split("\n"), find_delimiter(text)
+    text = _without_punctuation(unicodedata.normalize("NFC", text))
+    raw, delimiter = text.split("\n"), find_delimiter(text)
     lines, number = [], 0
     while number < len(raw):
         line, place = raw[number], f"line {number + 1}"
@@ -39,14 +52,12 @@ def grid_from_text(text: str) -> Grid:
         if "#" in line or "//" in line:
             line = _TRAILING_COMMENT.sub("", line)
         cells = _split(line.replace("**", "") if delimiter == "|" else line, delimiter)
-        if len(cells) == 1 and _SIZE.fullmatch(cells[0]):  # "20 5" above rows with commas
+        if len(cells) == 1 and _SPACED_NUMBERS.fullmatch(cells[0]):  # whatever the other lines use
             cells = cells[0].split()
         lines.append(Line(place, cells))
     lines = tidy(lines)
     if delimiter == SPACES:
         _rejoin_names(lines, raw)
-    else:
-        _split_labels(lines)
     return Grid(lines, delimiter, f"separated by {_DELIMITERS.get(delimiter, 'spaces')}")
 
 
@@ -58,6 +69,10 @@ def find_delimiter(text: str) -> str:
         lines += lines.pop().rsplit("\n", 100)[-100:]
     lines = [line[:2000] for line in lines]
     sample = [_ascii_delimiters(line) for line in lines if line.lstrip()[:2] not in ("", "# ")]
+    for k in range(2, len(sample)):  # notes below the rows do not count
+        if sample[k][-1].isalpha() and all(map(_ROW.fullmatch, sample[k - 2 : k])):
+            sample = sample[:k]
+            break
 
     lines_with = {mark: [line for line in sample if mark in line] for mark in _DELIMITERS}
     for delimiter, having in lines_with.items():
@@ -84,7 +99,7 @@ def _score(lines: list[str], delimiter: str) -> float:
         if len(cells) <= 2 or not is_time(cells[0]):
             cells = cells[1:]  # the first cell may be a name
         if filled := [cell for cell in cells if cell]:
-            shares.append(sum(map(is_time, filled)) / len(filled))
+            shares.append(1 if is_plain(filled) else sum(map(is_time, filled)) / len(filled))
     return sum(shares)
 
 
@@ -143,12 +158,26 @@ def _is_comment(line: str, delimiter: str) -> bool:
     return not (any(rest) and (first == "#" or any(map(is_time, rest))))
 
 
-def _split_labels(lines: list[Line]) -> None:
-    """In `M1: 7, 4, 9`, the first cell holds a name and a time."""
-    found = [(cells, match) for _, cells in lines if (match := _LABEL_AND_TIME.fullmatch(cells[0]))]
-    if len({match[1] for _, match in found}) == len(found) > 1:
-        for cells, match in found:
-            cells[:1] = match.groups()
+def _without_punctuation(text: str) -> str:
+    """Drop the brackets and the `name =` around rows of numbers. A name becomes a cell."""
+
+    def as_rows(matrix: re.Match[str]) -> str:
+        rows = re.findall(r"\[([^]]*)", matrix[1])
+        # Between spaces, a first row of two numbers may pass for a size, unless one is above.
+        between = " " if re.search(r"^ *\d", text[: matrix.start()][-500:], re.M) else ","
+        return "\n".join(between.join(row.replace(",", " ").split()) for row in rows)
+
+    def as_row(row: re.Match[str]) -> str:
+        name, numbers, delimiter = row.groups()
+        return f'"{name.strip()}"{delimiter}{numbers}' if name else numbers
+
+    if re.search(r"\[\s*\[", text):
+        text = _MATRIX.sub(as_rows, text)
+    if not any(mark in text for mark in "=:([{"):  # a shortcut for large tables
+        return text
+    # One such line alone is a note. In "Lot:12,5,7" and "Lot:13,4,1", the colon is inside a name.
+    names = [name or k for k, (name, _, _) in enumerate(_NAMED_LIST.findall(text))]
+    return _NAMED_LIST.sub(as_row, text) if len(set(names)) > 1 else text
 
 
 def _rejoin_names(lines: list[Line], raw: list[str]) -> None:

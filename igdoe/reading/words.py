@@ -12,12 +12,16 @@ from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
+from igdoe.display.text import printable
+
 UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 NOT_TIMES = ("attribute", "total")  # the meanings of a heading over other numbers than times
 NAME_HEADINGS = ("job", "machine", "step")  # the meanings of a heading over names
 _CHINESE = "\u3000"  # text that sorts after this character is Chinese, with one-character words
 _BRACKETED = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 _WORD, _ACCENT = re.compile(r"\d+|[^\W\d_]+"), re.compile("[\u0300-\u036f]")
+# "5 jobs", "n = 5" or "Jobs 5", but not the numbered header "Jobs 1 2 3".
+_COUNT = re.compile(r"(\d{1,9}) ([^\W\d_]+)|([^\W\d_]+)(?: ?[=:]\s?|s\s)(\d{1,9})\b(?! \d)")
 _SIGNS = str.maketrans({"°": "o", "#": " no ", "%": " percent ", "€": " eur ", "$": " usd "})
 
 
@@ -53,6 +57,12 @@ def _kinds_of(word: str) -> tuple[str, ...]:
         if may_end and first.removesuffix("s") in _KINDS and "unknown" not in _kinds_of(rest):
             return _kinds_of(first) + _kinds_of(rest)
     return ("unknown",)
+
+
+@lru_cache(2**14)
+def spelling(name: str) -> str:
+    """A name without what differs by accident: case, width, spaces, and a full stop at the end."""
+    return "".join(printable(unicodedata.normalize("NFKC", name)).casefold().split()).rstrip(".")
 
 
 def mentions(text: str) -> list[str]:
@@ -100,6 +110,17 @@ def as_unit(text: str) -> str:
     return kinds[0] if len(kinds) == 1 and kinds[0] in UNITS else ""
 
 
+def stated_counts(text: str) -> dict[str, int]:
+    """How many of the kinds "job" and "machine" the text says there are."""
+    counts = {}
+    for match in _COUNT.finditer(text[:2000]):
+        word = re.sub("(?<=[a-z])(?=[A-Z])", " ", match[2] or match[3])  # as in numJobs
+        for kind in {"n": ["job"], "m": ["machine"]}.get(word.lower()) or mentions(word):
+            if kind in ("job", "machine"):
+                counts[kind] = int(match[1] or match[4])
+    return counts
+
+
 def stem(label: str) -> str | None:
     """What stands beside a label's counter: "m" for M2, "machine" for Machine B, "" for 7 or C."""
     words = _fold(_BRACKETED.sub(" ", label[:200]).replace("#", " "))
@@ -125,6 +146,8 @@ def kind_of(labels: Sequence[str], heading: str = "") -> tuple[str, bool]:
     """Whether each label names a "job" or a "machine" ("" if unknown), and whether that is sure."""
     if meaning(heading) in ("job", "machine"):
         return meaning(heading), True
+    if len(labels) > 1 and all(mentions(label)[:1] == ["machine"] for label in labels[:50]):
+        return "machine", not labels[0].lower().startswith("wc")
     shared = series_stem(labels) or ""
     kind = {"j": "job", "m": "machine"}.get(shared) or meaning(shared)
     if kind in ("job", "machine"):

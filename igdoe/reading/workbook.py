@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,8 +18,9 @@ Sheet = Any  # openpyxl has no type annotations
 
 # openpyxl's quick mode shows neither of these, so they are looked up in the sheet's XML.
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_NO_VALUE = re.compile(
-    rb'<c (?![^>]*t="str")[^>]*?\br="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+_FORMULA = re.compile(  # a formula's cell, if its stored value is absent or 0
+    rb'<c (?![^>]*t="str")[^>]*?\br="(\w+)"[^>]*><f[^>]*(?:/>|>[^<]*</f>)'
+    rb"(?:<v ?/>|<v>(0?)</v>)?</c>"
 )
 
 
@@ -26,13 +28,19 @@ def grid_from_workbook(content: bytes, pick: int | str | None) -> Grid:
     """The sheet that was picked, or else the one visible sheet that has times."""
     openpyxl = import_extra("openpyxl", "xlsx")
     try:
+        settings = _settings(content)
+        if b"purl.oclc.org/ooxml" in settings:
+            raise InputError("it is a Strict Open XML workbook; save it as a plain xlsx workbook")
+        # A program that cannot calculate stores 0 for each formula, and asks for a calculation.
+        is_stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             titles = [sheet.title for sheet in book.worksheets]
             if pick is not None:
-                return _grid(book.worksheets[choose(titles, pick, "sheet")])
-            grids = {s.title: _grid(s) for s in book.worksheets if s.sheet_state == "visible"}
+                return _grid(book.worksheets[choose(titles, pick, "sheet")], is_stale)
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            grids = {sheet.title: _grid(sheet, is_stale) for sheet in visible}
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
@@ -51,11 +59,18 @@ def grid_from_workbook(content: bytes, pick: int | str | None) -> Grid:
     return grids[with_times[0]]
 
 
+def _settings(content: bytes) -> bytes:
+    """The XML that describes the whole workbook. openpyxl does not pass it on as it stands."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    names = [name for name in archive.namelist() if re.fullmatch(r"xl/workbook\d*\.xml", name)]
+    return archive.open(names[0]).read(2**24) if names else b""
+
+
 def _holds_a_time(grid: Grid) -> bool:
     return any(is_time(cell) or cell == UNCALCULATED for _, cells in grid.lines for cell in cells)
 
 
-def _grid(sheet: Sheet) -> Grid:
+def _grid(sheet: Sheet, is_stale: bool) -> Grid:
     """The cells of one sheet. Formulas without a value are marked, and merged cells are filled."""
     boundaries = import_extra("openpyxl.utils", "xlsx").range_boundaries
     count, merged, no_value = 0, [], []
@@ -64,7 +79,7 @@ def _grid(sheet: Sheet) -> Grid:
         check_cells(count)
         merged += _MERGED.findall(piece)
         if b"<f" in piece:  # the pattern is slow, and most sheets have no formula
-            no_value += _NO_VALUE.findall(piece)
+            no_value += [cell for cell, zero in _FORMULA.findall(piece) if is_stale or not zero]
 
     sheet.reset_dimensions()  # some programs store a wrong size, which would cut the table
     rows, count = [], 0

@@ -75,6 +75,24 @@ def test_a_size_may_give_the_machines_first():
             assert (settled.times.tolist(), settled.doubts) == (TIMES, ())
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3\n4\nProcessing times:\n" + BARE,
+        "3 4 plant_a\nProcessing times:\n" + BARE,
+        "3 4\n" + NAMED.partition("\n")[2],
+    ],
+)
+def test_outside_a_benchmarks_layout_a_doubted_row_is_a_job(text):
+    assert read(text).times.tolist() == TIMES
+    assert "give --layout machine-rows" in read(text).doubts[0]
+
+
+def test_in_a_benchmarks_layout_the_first_count_stays_the_jobs():
+    for size in ("3 4\n", "3\n4\n", "3 4\nProcessing times:\n"):
+        assert read(size + BARE).times.T.tolist() == TIMES
+
+
 def test_a_digest_settles_the_size_but_not_what_was_left_out():
     times = igdoe.load("ta005").times
     for rows in (times, times.T):

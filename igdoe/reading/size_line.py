@@ -118,11 +118,21 @@ def _layout(lines: list[Line], block: _Block, grid: Grid) -> str:
         raise InputError(
             f"a square matrix does not show whether a row is a job or a machine; {ASK_FOR_LAYOUT}"
         )
-    # The first count is that of the jobs. But most shops have more jobs than machines.
     row_is = "job" if len(rows) == jobs else "machine"
     if 1 < jobs < machines and not size.is_in_words:
+        # Most shops have more jobs than machines, so the size may be written machines first.
+        # Only a benchmark's layout is trusted to have the jobs first. Elsewhere a row is a job.
+        if not _is_laid_out_as_benchmark(lines, block):
+            row_is = "job"
         grid.doubts.append(doubt_about_rows(row_is))
     return f"{row_is}-rows"
+
+
+def _is_laid_out_as_benchmark(lines: list[Line], block: _Block) -> bool:
+    """Whether bare rows follow `n m`, Taillard's five numbers, or directly a size on two lines."""
+    width = len(words.whole_numbers(lines[block.size.start].cells))
+    is_usual_size = width in (2, 5) or (width == 1 and block.start == block.size.end)
+    return is_usual_size and not _shape(lines[block.start]).has_name
 
 
 def _size_at(lines: list[Line], k: int) -> _Size | None:

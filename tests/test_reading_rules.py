@@ -192,7 +192,16 @@ def test_no_machine_vanishes_as_text():
     assert read("job,X,Y\na,1 h,.5 h\nb,2 h,.25 h").times.tolist() == [[1, 0.5], [2, 0.25]]
     for text in ("job,X,Y\na,1,~5\nb,2,~7", "Y,X\n~5,1\n~7,2", "job,X,Y\na,1,½\nb,2,¾"):
         assert "the column 'Y' holds" in read(text).doubts[0]
-    assert read("job,X,Y\na,1,2024-05-06\nb,2,2024-05-07").doubts == ()
+
+
+@pytest.mark.parametrize("cell", ["PT{}M", "about {} or so", "2024-05-0{}"])
+def test_text_with_digits_is_doubted_unless_its_heading_explains_it(cell):
+    text = f"job,X,{{}}\na,1,{cell.format(5)}\nb,2,{cell.format(7)}\nc,4,".format
+    for heading in ("Y", "Duration"):
+        assert f"the column '{heading}' holds" in read(text(heading)).doubts[0]
+        assert read(text(heading), machines="X").doubts == ()
+    for heading in ("Remarks", "Code", "Delivery week"):
+        assert read(text(heading)).doubts == ()
 
 
 def test_order_numbers_are_not_offered_as_times():

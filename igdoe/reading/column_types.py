@@ -23,9 +23,9 @@ from igdoe.reading.numbers import is_missing, is_number, is_time, is_time_or_mis
 from igdoe.reading.options import find_machines, machines_option
 
 _ASK_FOR_LABELS = "say whether the first column holds names, with --labels or --no-labels"
-_DATE = re.compile(r"\d+[-./]\d+[-./]\d")
+_DIGIT = re.compile(r"[\d\xbc-\xbe\u2150-\u215e]")  # or a fraction, such as ½
 # The start of a spreadsheet's error or formula, or a digit that does not begin a date.
-_GARBLED_TIME = re.compile(rf"[#=]|(?!{_DATE.pattern})\d")
+_GARBLED_TIME = re.compile(r"[#=]|(?!\d+[-./]\d+[-./]\d)\d")
 
 
 def is_text(column: Column) -> bool:
@@ -42,16 +42,14 @@ def is_text(column: Column) -> bool:
 
 def doubt_digits_in_text(table: Table, column: Column) -> None:
     """A column that is left out as text may hold times that are written in an unknown way."""
-    if column.meaning or words.hints_at_attribute(column.heading) or table.options.machines:
+    is_explained = column.meaning not in ("", "time") or words.hints_at_attribute(column.heading)
+    if is_explained or table.options.machines:
         return
-    text = "".join(cell for cell in column.cells[:200] if not _DATE.match(cell))
-    letters = sum(map(str.isalpha, text))
-    digits = sum(map(str.isalnum, text)) - letters
-    is_likely = digits >= letters or _is_headed_as_machine(column, table.columns)
-    if is_likely and 2 * digits > len(column.cells[:200]):
+    filled = [cell for cell in column.cells[:200] if not is_missing(cell)]
+    if 2 * sum(bool(_DIGIT.search(cell)) for cell in filled) > len(filled):
         table.grid.doubts.append(
-            f"the column {brief(column.name)} holds {brief_list(column.cells, 3)}, and was left "
-            "out as text; if it is a machine, write its times as 7 or 7 min"
+            f"the column {brief(column.name)} holds {brief_list(filled, 3)}, and was left out as "
+            "text; if it is a machine, write its times as 7 or 7 min, and if not, give --machines"
         )
 
 

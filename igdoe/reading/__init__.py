@@ -11,10 +11,11 @@ Read `load.py` first, then `readers.py`, then `tables.py`. A source goes through
 Every question about a source has one of three outcomes:
 
 - The evidence agrees, and the source is read.
-- The evidence allows another meaning. The source is read, and a *doubt* is recorded. A doubt
-  becomes a warning, which names the option that settles it, if one does (`options.py`).
-- The evidence conflicts. The source is *refused* with an `InputError`, which says what was seen
-  and what was expected. It names a cause only if that is certain.
+- Several meanings are possible, but one is much more likely. That one is used, and a *doubt* is
+  recorded. A doubt becomes a warning, which names the option that settles it, if one does.
+- No meaning is much more likely, or the evidence conflicts. The source is *refused* with an
+  `InputError`. It says what was seen and what was expected, and names a cause only if that is
+  certain.
 
 `words.py` says what a heading means. `instance_sets.py` loads many instances at once, and
 `solutions.py` reads sequences and schedules.

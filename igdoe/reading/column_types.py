@@ -25,19 +25,19 @@ from igdoe.reading.options import find_machines, machines_option
 _ASK_FOR_LABELS = "say whether the first column holds names, with --labels or --no-labels"
 _DIGIT = re.compile(r"[\d\xbc-\xbe\u2150-\u215e]")  # or a fraction, such as ½
 # The start of a spreadsheet's error or formula, or a digit that does not begin a date.
-_GARBLED_TIME = re.compile(r"[#=]|(?!\d+[-./]\d+[-./]\d)\d")
+_DAMAGED_TIME = re.compile(r"[#=]|(?!\d+[-./]\d+[-./]\d)\d")
 
 
 def is_text(column: Column) -> bool:
-    """Whether the column holds words. A column of garbled times does not, so it gives an error."""
+    """Whether it is text. Damaged times such as `#REF!` are not, so `read_times` reports them."""
     filled = [cell for cell in column.cells[:200] if not is_missing(cell)]
     if not filled:
         return column.meaning == "attribute" or (column.has_blank_heading and not any(column.cells))
     is_headed_as_text = words.hints_at_attribute(column.heading) or column.meaning == "id"
     if times := sum(map(is_time, filled)):
         return is_headed_as_text and 2 * times < len(filled)
-    garbled = sum(bool(_GARBLED_TIME.match(cell)) for cell in filled)
-    return is_headed_as_text or column.meaning == "job" or 2 * garbled < len(filled)
+    damaged = sum(bool(_DAMAGED_TIME.match(cell)) for cell in filled)
+    return is_headed_as_text or column.meaning == "job" or 2 * damaged < len(filled)
 
 
 def doubt_digits_in_text(table: Table, column: Column) -> None:
@@ -99,7 +99,7 @@ def _may_hold_names(column: Column) -> bool:
 
 def _is_headed_as_id(column: Column) -> bool:
     """Whether its heading is blank, or like `No` or `Ticket number` (but not `Saw no`)."""
-    if words.mentions(column.heading)[-1:] == ["id"]:
+    if words.kinds_of_words(column.heading)[-1:] == ["id"]:
         return column.meaning == "id" or not words.hints_at_machine(column.heading)
     return column.has_blank_heading
 
@@ -134,7 +134,7 @@ def _first_column_holds_names(table: Table) -> bool:
     if (counts_up and count > 3) or (are_ids and (is_sorted or min(numbers) >= 1000)):
         raise InputError(doubt)  # one strong sign
     if is_outside_series or (counts_up and count >= 3) or (is_sorted and count >= 7):
-        table.grid.refuse_file_or_doubt_frame(doubt)  # one weak sign
+        table.grid.report_ambiguity(doubt)  # one weak sign
     return False
 
 
@@ -142,10 +142,10 @@ def choose_machines(
     table: Table, columns: list[Column], corner: str, jobs_have_names: bool
 ) -> list[Column]:
     """Those of `columns` that are machines. In a transposed table, `columns` are its rows."""
-    kind = columns[0].kind
+    noun = columns[0].noun
     if table.options.machines:
         picked = find_machines(_picks(table, columns, corner), headings(columns))
-        table.grid.leave_out(kind, *(c.name for c in columns if c.number not in picked))
+        table.grid.leave_out(noun, *(c.name for c in columns if c.number not in picked))
         return [columns[k] for k in picked]
 
     machines = []
@@ -161,12 +161,12 @@ def choose_machines(
     derived = [machines[k] for k in derived_columns([column.cells for column in machines])]
     named = [column for column in machines if column.meaning in words.NOT_TIMES]
     if unlike := named + derived + odd:
-        # Where a name gives the cause, a column that only stands out stays in the advice.
+        # If a heading names the cause, the advice keeps the columns that merely look unusual.
         option = option_for(machines, without=named + derived if named else unlike)
         advice = f"pick the machines with {option}"
         if all(column in unlike for column in machines):
-            advice = f"no other {kind} looks like processing times"
-        what = f"the {kind} {brief(unlike[0].name)}"
+            advice = f"no other {noun} looks like processing times"
+        what = f"the {noun} {brief(unlike[0].name)}"
         if named:
             raise InputError(f"{what} is not a processing time, by its name; {advice}")
         why = "follows from the others" if derived else "may be something else"
@@ -176,7 +176,10 @@ def choose_machines(
 
 
 def _picks(table: Table, columns: list[Column], corner: str) -> Sequence[str]:
-    """The option `--machines`. Numbers that overshoot by one have counted the column of names."""
+    """The option `--machines`, whose numbers count the columns of times.
+
+    If they go exactly one past the last column, the user has counted the column of names too.
+    """
     numbers, names = words.whole_numbers(table.options.machines), headings(columns)
     if not corner or not numbers or words.whole_numbers(names):
         return table.options.machines
@@ -203,8 +206,9 @@ def _stands_out(column: Column, columns: list[Column], may_name_jobs: bool) -> b
     is_judged = column.heading or (may_name_jobs and len(columns) > 1)
     if not is_judged or _is_headed_as_machine(column, columns):
         return False
-    is_outside_series = len(columns) > 2 and words.is_series(headings(columns[:50]))
-    if is_outside_series or column.meaning in ("id", "job"):
+    # If the headings are a series, this column is not in it, or we would have returned above.
+    headings_are_series = len(columns) > 2 and words.is_series(headings(columns[:50]))
+    if headings_are_series or column.meaning in ("id", "job"):
         return True
     numbers = words.whole_numbers(column.cells)
     if len(numbers) < 3 or not column.is_distinct:

@@ -44,20 +44,21 @@ class Grid:
     left_out: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
-    def leave_out(self, kind: str, *names: str) -> None:
-        self.left_out += [f"{kind} {brief(name)}" for name in names]
+    def leave_out(self, noun: str, *names: str) -> None:
+        self.left_out += [f"{noun} {brief(name)}" for name in names]
 
-    def refuse_file_or_doubt_frame(self, doubt: str) -> None:
-        """For what release 0.1.0 refused in a file but read in a frame, which must keep working."""
+    def report_ambiguity(self, doubt: str) -> None:
+        """Raise an error for a file. For a DataFrame only warn, because release 0.1.0 read it."""
         if not self.is_frame:
             raise InputError(doubt)
         self.doubts.append(doubt)
 
 
 class Column(NamedTuple):
-    """A column of a table, or a row whose name serves as its heading.
+    """A column of a table, or one of its rows. A row's name serves as its heading.
 
     One class stands for both, so that the same code reads a table and its transpose.
+    So `list[Column]` may hold rows; `noun` tells which it is.
     """
 
     number: int  # its position, from 0
@@ -68,7 +69,8 @@ class Column(NamedTuple):
     place: str = ""  # where a row stands, such as "line 7"; empty for a column
 
     @property
-    def kind(self) -> str:
+    def noun(self) -> str:
+        """What a message calls it."""
         return "row" if self.place else "column"
 
     @property
@@ -110,7 +112,7 @@ class Table:
         return list(zip(*(column.cells for column in self.columns), strict=True))
 
     def leave_out(self, column: Column) -> None:
-        self.grid.leave_out(column.kind, column.heading or column.cells[0])
+        self.grid.leave_out(column.noun, column.heading or column.cells[0])
 
 
 def headings(columns: Iterable[Column]) -> list[str]:

@@ -90,7 +90,8 @@ def _header_of_words(grid: Grid, start: int, end: int) -> Top | None:
     fitting = list(filter(fits, candidates))
     if not fitting:
         return None
-    # Of two such lines, the lower is a faulty row, unless its corner is empty or a known word.
+    # If several lines could be the header, take the last whose first cell is empty or a known word.
+    # If there is none, take the top one.
     with_corner = [k for k in fitting if words.meaning(lines[k].cells[0]) or not lines[k].cells[0]]
     top = with_corner[-1] if with_corner else fitting[0]
 
@@ -162,7 +163,7 @@ def _numbers_are_headings(rows: list[Line], grid: Grid) -> bool:
         return False
 
     if is_named and not words.hints_at_machine(corner):
-        _, is_sure = words.kind_of([row.cells[0] for row in rows[1:50]])
+        _, is_sure = words.kind_of_names([row.cells[0] for row in rows[1:50]])
         if is_sure:  # the rows below are Machine 1, Machine 2 and so on, and this one is not
             return True
     doubt = (

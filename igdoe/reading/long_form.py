@@ -108,8 +108,8 @@ def _job_then_machine(table: Table, first: Column, second: Column) -> tuple[Colu
             return second, first
         return first, second
 
-    first_kind, first_is_sure = words.kind_of(first_names, first.heading)
-    second_kind, second_is_sure = words.kind_of(second_names, second.heading)
+    first_kind, first_is_sure = words.kind_of_names(first_names, first.heading)
+    second_kind, second_is_sure = words.kind_of_names(second_names, second.heading)
     is_in_doubt = first_kind == "machine"
     if first_kind != "job" and second_kind != "machine":  # nothing speaks for the usual order
         if first_is_sure or second_is_sure:
@@ -153,7 +153,7 @@ def _is_step_column(column: Column, machine: Column) -> bool:
 
 
 def _time_column(columns: list[Column]) -> Column:
-    """The column of times: the first of four ever looser rules that singles one out decides."""
+    """Try four rules, the strictest first. Use the first that matches exactly one column."""
     numeric = [c for c in columns if any(map(numbers.is_time, c.cells[:200]))] or columns
     named = [c for c in numeric if c.meaning == "time" or c.heading.lower() in _TIME_SYMBOLS]
     unknown = [column for column in numeric if not column.meaning]

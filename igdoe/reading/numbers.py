@@ -128,7 +128,7 @@ def _decimal_mark(lines: Sequence[TimeCells], grid: Grid) -> str:
             if point != comma and ("," in number or grid.delimiter == ";"):
                 unsure = unsure or f"{line.where(k)}, {brief(cell)},"
     if unsure:
-        grid.refuse_file_or_doubt_frame(
+        grid.report_ambiguity(
             f"{unsure} may be a decimal or have a thousands separator; "
             "give the decimal mark with --decimal . or --decimal ,"
         )

@@ -7,6 +7,7 @@ The first of these that gives an answer decides:
 3. Names such as `Machine A` or `J1`. If the two sides conflict, the table is refused.
 4. The corner, and otherwise the default: a row is a job. This is weak evidence, since `Job` may
    stand over the jobs or to the left of them. So any hint against it raises a doubt.
+   In case of doubt a row is a job, unless the corner is one of `_FIRM_CORNERS`.
 
 Below, a *reading* is what a row is: "job" or "machine", or "" if that is unknown.
 """
@@ -23,8 +24,9 @@ from igdoe.reading.options import ASK_FOR_LAYOUT, find_machines
 
 _OPPOSITE = {"job": "machine", "machine": "job", "": ""}
 _READING_BY_CORNER = {"job": "job", "machine": "machine", "step": "machine"}
-# Release 0.1.0 knew only these corners for machines. A table in doubt stays as it read then.
-_OLD_CORNERS = re.compile(r"machine|maschine|stage|(work)?station|resource|operation|step", re.I)
+# In case of doubt, the rows are machines only if the corner begins with one of these words.
+# This keeps the behaviour of release 0.1.0.
+_FIRM_CORNERS = re.compile(r"machine|maschine|stage|(work)?station|resource|operation|step", re.I)
 
 
 def rows_are_machines(table: Table, corner: str, rows: list[Column], columns: list[Column]) -> bool:
@@ -39,7 +41,7 @@ def _by_picked_machines(picked: tuple[str, ...], rows: list[Column], columns: li
     in_rows = bool(find_machines(picked, _names(rows), required=False))
     across = _names(columns)
     in_columns = bool(find_machines(picked, across, required=False))
-    are_machines = words.kind_of(across)[0] == "machine" or len(set(across)) < len(across)
+    are_machines = words.kind_of_names(across)[0] == "machine" or len(set(across)) < len(across)
     if are_machines and words.whole_numbers(picked):  # they are positions, and not the jobs' names
         in_rows = False
     if in_rows and in_columns:  # both sides are numbered; take the one that is picked whole
@@ -55,15 +57,16 @@ def _by_content(table: Table, corner: str, rows: list[Column], columns: list[Col
     rows, columns = _only_times(rows), _only_times(columns)
     down, across = _names(rows), _names(columns)
     by_corner = _READING_BY_CORNER.get(words.meaning(corner), "")
-    row_kind, row_kind_is_sure = words.kind_of(down)
-    column_kind, column_kind_is_sure = words.kind_of(across)
+    row_kind, row_kind_is_sure = words.kind_of_names(down)
+    column_kind, column_kind_is_sure = words.kind_of_names(across)
 
     votes = set()
     if column_kind_is_sure:
         votes.add(_OPPOSITE[column_kind])
     if row_kind_is_sure:
         votes.add(row_kind)
-        # One letter says less. Under Job, and beside Cut and Weld, M1 and M2 may be models.
+        # J1 or M1 is weak evidence. In a table headed `Job, Cut, Weld`, the rows M1 and M2 may be
+        # products. So the corner votes too.
         if by_corner and words.series_stem(down) in ("j", "m") and not words.is_series(across):
             votes.add(by_corner)
     if len(votes) > 1:
@@ -84,7 +87,7 @@ def _by_content(table: Table, corner: str, rows: list[Column], columns: list[Col
     if _OPPOSITE[reading] in hints or (
         reading not in hints and _shape_raises_doubt(by_corner, down, across, *shape)
     ):
-        if not _OLD_CORNERS.match(corner):
+        if not _FIRM_CORNERS.match(corner):
             reading = "job"
         table.grid.doubts.append(doubt_about_rows(reading))
     return reading

@@ -111,7 +111,8 @@ def _read(grid: Grid, options: ReadOptions, name: str) -> Instance:
         is_open = instance.read_as.startswith("one row per job") and not options.machines
         if is_open and not options.layout and layout_of_benchmark(instance) == "machine-rows":
             instance = transposed(instance)
-    # A known benchmark's times were read rightly. What stood beside them may still matter.
+    # If it is a known benchmark, its times were read rightly, so the grid's doubts are dropped.
+    # The instance's own doubts stay: they are about numbers that were left out.
     is_certain = grid.doubts and catalogue.identify(instance)
     return replace(
         instance,

@@ -4,7 +4,12 @@ The size is `n m` on one line or two, words such as `jobs = 6`, or a single coun
 row per job, a row per machine (Taillard), or a row of machine and time pairs per job (VRF and
 OR-Library). A file may hold several sizes, each with its block.
 
-`read_with_size` finds the first size, then the blocks, and then asks if it was a size at all.
+`read_with_size` takes four steps:
+
+1. Find the first line that could be a size, and the blocks (`_first_size`).
+2. Decide whether it is a size, or only a title or the first row of a table (`_is_size`).
+3. Read the block that the user picked (`_read_block`).
+4. List the lines around that block, and warn if their numbers could matter (`_leave_out`).
 """
 
 import re
@@ -27,7 +32,8 @@ from igdoe.reading.tables import looks_like_pairs, read_table, without_machine_n
 _NAME = re.compile(r"instance (\S+)|(\S+\.\d+):")  # as in OR-Library, and as in "data.000:"
 _CAPTION = re.compile("number of jobs,? number of machines|processing", re.I)  # Taillard's
 _NUMBER = re.compile(r"(?<![\w./-])\d+(?:\.\d*)?(?![\w./-])")  # but no part of a name or a date
-# Words beside or above the numbers that are left out. SSD stands for sequence-dependent setups.
+# Words beside or above numbers that are left out. The first kind says that they do not matter.
+# The second kind names a variant of the problem. SSD stands for sequence-dependent setups.
 _HARMLESS = re.compile(r"seed|bound|best|optim|makespan|neh|order|sequence|instance|\b[ul]b\b")
 _VARIANT = re.compile("due|deadline|setup|ssd|release|weight|factor")
 
@@ -63,6 +69,7 @@ def read_with_size(grid: Grid, options: ReadOptions, name: str) -> Instance | No
     if not blocks:
         raise _no_block(lines, size)
 
+    # An instance's name, if it has one, stands between the previous block and its own.
     ends = [0, *(block.end for block in blocks)]
     heads = [lines[end : block.start] for end, block in zip(ends, blocks, strict=False)]
     given = [max(map(_instance_name, head)) for head in heads]
@@ -108,7 +115,7 @@ def _layout(lines: list[Line], block: _Block, grid: Grid) -> str:
     """The layout by the rows' names, by Taillard's captions, or else by the size."""
     size, rows = block.size, lines[block.start : block.end]
     jobs, machines = size.counts
-    row_is, is_sure = words.kind_of([row.cells[0] for row in rows[:50]])
+    row_is, is_sure = words.kind_of_names([row.cells[0] for row in rows[:50]])
     if is_sure or block.are_pairs:
         return f"{row_is or 'job'}-rows"
     has_captions = any(_is_caption(lines[k]) for k in (max(size.start - 1, 0), size.end))
@@ -156,7 +163,10 @@ def _size_at(lines: list[Line], k: int) -> _Size | None:
 
 
 def _first_size(lines: list[Line]) -> tuple[_Size | None, list[_Block]]:
-    """The first size that has a block, and the blocks. Or else the first two bare counts."""
+    """The first size that has a block, and all blocks of the file.
+
+    If no size has a block, return the first `n m` with no blocks, so that the error can name it.
+    """
     bare = None
     for k, line in enumerate(lines[:100]):
         if size := _size_at(lines, k):
@@ -165,7 +175,7 @@ def _first_size(lines: list[Line]) -> tuple[_Size | None, list[_Block]]:
             if bare is None and len(size.counts) == 2 and not size.is_in_words:
                 bare = size
         if len(line.cells) > 1 and all(map(is_time, line.cells[:2])):
-            break  # the lines below a size or a row are rows
+            break  # this line is a size or a row of times, so the first size cannot be below it
     return bare, []
 
 
@@ -173,7 +183,8 @@ def _is_size(
     lines: list[Line], size: _Size, blocks: list[_Block], grid: Grid, options: ReadOptions
 ) -> bool:
     """Whether the size is to be used. Otherwise it is the title or the first row of a table."""
-    # Where lines stand between it and the rows, it is a size, but a header makes the rest a table.
+    # Other lines may stand between the size and the rows. If one of them is a header, the table
+    # reader takes over, because it can use the names.
     if blocks and blocks[0].start > size.end:
         *between, row = lines[size.end : blocks[0].start + 1]
         headers = [line for line in between if len(line.cells) == len(row.cells) > 1]
@@ -185,12 +196,15 @@ def _is_size(
     widest = width if blocks else max(width, len(below.cells))
     above = lines[size.start - 1]
     is_under_header = size.start > 0 and len(above.cells) == widest and not is_sentence(above)
-    if _shape(line) != _shape(below):  # it is unlike the rows, so two of three signs will do
+    if _shape(line) != _shape(below):
+        # It is unlike the rows. Two of three signs make it a size: it has two cells, a block fits
+        # it, and no header stands above it.
         return sum([width == 2, bool(blocks), not is_under_header]) >= 2
 
     # It is as wide as the rows, so only its values can tell.
     if len(blocks) > 1 or (blocks and is_spaced and width in (2, 5)):
         return True
+    # "5 2" above too few rows of two numbers may be the size of a file that was cut off.
     lacks_rows = is_spaced and width == 2 and (size.counts[1] == 2 or len(lines) == 1)
     if is_under_header or not (blocks or lacks_rows):
         return False
@@ -204,7 +218,7 @@ def _is_size(
 
 
 def _blocks(lines: list[Line], first: _Block) -> list[_Block]:
-    """The first block, and that of each later size that begins with as many numbers."""
+    """All blocks of the file. A later size must begin with as many numbers as the first does."""
     blocks, k, may_begin = [first], first.end, False
     while k < len(lines):
         # Where instances have names, numbers that follow no name are results, and not sizes.
@@ -230,12 +244,14 @@ def _block(lines: list[Line], size: _Size) -> _Block | None:
             # One count fits, so the rows supply the other.
             counts = [width, len(rows)] if n > len(rows) else [len(rows), width]
             return _Block(size._replace(counts=counts), start, start + len(rows), False)
-        # How many rows of this width the size calls for, as plain times and as pairs.
+        # The number of rows that the size calls for, if rows of this width hold plain times,
+        # and if they hold pairs. It is 0 if the width does not fit the size.
         plain, pairs = {n: m, m: n}.get(width, 0), {2 * n: m, 2 * m: n}.get(width, 0)
         are_pairs = pairs > 0 and len(rows) >= min(pairs, 2) and looks_like_pairs(rows[:2])
         count = pairs if are_pairs else plain
 
-        # Two bounds, or the next size, may be as wide as the rows.
+        # Rows of two times look like a line of two bounds, or like the next size.
+        # So if there are too many rows, cut off such a line above them, and then below them.
         if width == 2 and 1 < count < len(rows) and _are_bounds(rows[0], rows[1 : count + 1]):
             start, rows = start + 1, rows[1:]
         if width == 2 and 1 < count < len(rows):
@@ -245,7 +261,7 @@ def _block(lines: list[Line], size: _Size) -> _Block | None:
         if width and count == len(rows) and len(size.counts) == 2:
             return _Block(size, start, start + count, are_pairs)
         if (width > 1 and len(rows) > 1) or any(map(_instance_name, rows)):
-            break
+            break  # a block of another shape, or the next instance, has begun
         start += len(rows)
     return None
 
@@ -283,12 +299,13 @@ def _leave_out(
     for k in part:
         text = lines[k].text(200).lower()
         numbers = list(map(float, _NUMBER.findall(text)))
-        title = title if numbers else text
-        # A number among words belongs to a name or a remark, as in "Week 12".
+        title = title if numbers else text  # the last line of words describes the numbers below it
+        # A number among words belongs to a name or a remark, as in "Week 12". A line is a list
+        # of data if it has far more numbers than words, or if each word has a value, as in "f = 2".
         labels = sum(any(map(str.isalpha, word)) for word in text.split())
         is_list = len(numbers) > 2 * labels or len(re.findall(r"[=:] ?\d", text)) >= labels
         is_size = size.start <= k < size.end or numbers == size.counts
-        if is_size:
+        if is_size:  # only the numbers beside the counts are left out
             numbers = list((Counter(numbers) - Counter(size.counts)).elements())
         is_used = (is_size and len(lines[k].cells) < 3) or _is_caption(lines[k])
         if re.search(r"\w", text) and not is_used:
@@ -311,7 +328,10 @@ def _leave_out(
 
 
 def _shape(line: Line) -> _Shape:
-    """A line of words has the width 0. A faulty time between the ends is reported later."""
+    """How many times the line has, and whether a name stands before them. Words have the width 0.
+
+    Only the first and the last time are looked at. `read_times` reports a faulty one between them.
+    """
     if line.cells[0].isdecimal() and line.cells[-1].isdecimal():  # a shortcut for large tables
         return _Shape(len(line.cells), False)
     has_name = not is_time_or_missing(line.cells[0])

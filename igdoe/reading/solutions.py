@@ -157,13 +157,14 @@ def _from_list(text: str, instance: Instance) -> Written:
     """Jobs in their order, between titles and notes."""
     names, n = set(instance.jobs), len(instance.jobs)
     rows = _rows_of_jobs(_CLAIM.sub("", text), names, _speller(instance.jobs))
-    # An unknown entry is strange, unless it is written like a job: J9 beside J1 and J2.
+    # An entry that is no job's name and no number is *unknown*. It is also *strange*, unless it is
+    # written like the jobs. J9 beside J1 and J2 is a wrong job, but "week" is probably none.
     stems = set(map(words.stem, instance.jobs[:50])) - {None}
     unknown = {t for row in rows for t in row if t not in names and not is_number(number_in(t))}
     strange = {token for token in unknown if words.stem(token) not in stems}
 
-    # Lines with strange entries are notes if the other lines hold all jobs. Each must also be a
-    # heading, or be too long for the name of a further job.
+    # Drop the lines with strange entries as notes, if the other lines hold n entries. A note must
+    # begin with a heading, or have too many words to be the name of a further job.
     plain = [row for row in rows if strange.isdisjoint(row)]
     notes = [row for row in rows if not strange.isdisjoint(row)]
     longest = 1 if len(plain) == 1 else max(len(name.split()) for name in names)
@@ -176,6 +177,7 @@ def _from_list(text: str, instance: Instance) -> Written:
     # Any of these shows that the text was not understood, and not that the solution is wrong.
     left = [token for token in tokens if token in strange]
     parts = re.findall(r"\w+", " ".join(unknown.intersection(tokens)))
+    # An entry such as "A+B" hides jobs: it was split at the wrong places.
     hides_a_job = any(part in names or (left and part.isdecimal()) for part in parts)
     is_prose = 2 * len(left) > len(tokens) or (left and len(tokens) > n)
     has_more_lists = len(tokens) > len(rows) > 1 and (len(tokens) >= 2 * n or n in map(len, rows))
@@ -194,9 +196,10 @@ def _rows_of_jobs(text: str, names: set[str], respell: Callable[[str], str]) -> 
     starts = tuple(filter(_COMMENT.match, names))
     kept = [line for line in lines if not _COMMENT.match(line) or line.startswith(starts)]
     text = _NUMPY_SCALAR.sub(r"\1", "\n".join(kept)).strip()
+    # Drop a word that stands before most numbers, as in "Chair 3, Chair 1", unless names have it.
     for noun, count in Counter(re.findall(r"\b([^\W\d_]+)[\s_#]*\d", text)).items():
         if 2 * count > len(names) > 1 and noun.casefold() not in " ".join(names).casefold():
-            text = re.sub(rf"\b{noun}[\s_#]*(?=\d)", "", text)  # as in "Chair 3, Chair 1"
+            text = re.sub(rf"\b{noun}[\s_#]*(?=\d)", "", text)
     if (wrapped := _WRAPPED.fullmatch(text)) and not any(name[:1] in "[({<" for name in names):
         text = wrapped[1]
     return [row for line in text.split("\n") if (row := _split(line, names, respell))]
@@ -205,6 +208,7 @@ def _rows_of_jobs(text: str, names: set[str], respell: Callable[[str], str]) -> 
 def _split(line: str, names: set[str], respell: Callable[[str], str]) -> list[str]:
     """Names may hold spaces, commas and dashes, so the split that finds most jobs is taken."""
     splits: list[list[str]] = []
+    # Try the line as it is, and without its label and its final punctuation.
     for text in dict.fromkeys([line, _LABEL.sub("", line).strip("*!\u3002").rstrip(".") or line]):
         inner = re.sub(r"^(array\()?[\[({<]|[\])}>]+$", "", text)
         splits += ([t.strip().strip("'\"") for t in re.split(s, inner)] for s in _SEPARATORS)

@@ -67,6 +67,7 @@ def grid_from_json(content: object, pick: int | str | None) -> Grid:
     grid = Grid(tidy(Line(f"row {k}", row) for k, row in enumerate(cells, 1)), None, "JSON")
     unused = [key for key in fields if words.meaning(key) not in ("job", "machine")]
     grid.leave_out("JSON field", *unused)
+    # Fields such as "n": 4 and "m": 3 become a size line, which settles the orientation.
     size = words.stated_counts(", ".join(f"{key}={brief(fields[key])}" for key in unused))
     if len(size) == 2:
         grid.lines.insert(0, Line("the fields", ["{job} jobs, {machine} machines".format(**size)]))
@@ -78,6 +79,7 @@ def tables_in(
 ) -> Iterator[tuple[str, Any, dict[str, Any]]]:
     """Each table, however deep it lies: its name, its rows, and the fields beside it."""
     fields = value if isinstance(value, dict) else {}
+    # If exactly one field of an object is a table, that field is meant, and not the whole object.
     if _is_table(value) and sum(map(_is_table, fields.values())) != 1:
         yield name, value, beside
     elif isinstance(value, list | dict) and depth < 5:

@@ -48,7 +48,8 @@ def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:
     else:
         jobs, machines, row_is = rows, columns, "job"
 
-    # 6. Deal with what stands among the machines or the jobs, but is something else.
+    # 6. Find the rows and columns that are neither jobs nor machines (IDs, due dates, totals).
+    #    Leave them out, warn, or refuse.
     machines = choose_machines(table, machines, corner, jobs_have_names=jobs[0].has_header)
     jobs = _choose_jobs(table, jobs, machines)
 
@@ -148,7 +149,7 @@ def _choose_jobs(table: Table, jobs: list[Column], machines: list[Column]) -> li
     option, doubts = option_for(machines), table.grid.doubts
     for job in [job for job in jobs if job.meaning in words.NOT_TIMES]:
         name = brief(job.heading)
-        if job.kind == "column":
+        if job.noun == "column":
             if table.options.machines and len(jobs) > 1:  # such as each machine's capacity
                 table.leave_out(job)
                 jobs = [other for other in jobs if other is not job]
@@ -175,7 +176,7 @@ def _time_cells(machine: Column, jobs: list[Column]) -> TimeCells:
     """The cells of one machine, with what a message needs to point at any of them."""
 
     def where(k: int) -> str:
-        row, column = (machine, jobs[k]) if machine.kind == "row" else (jobs[k], machine)
+        row, column = (machine, jobs[k]) if machine.noun == "row" else (jobs[k], machine)
         return f"{row.place}: time {column.number + 1}"
 
     cells = machine.cells

@@ -62,7 +62,7 @@ def grid_from_text(text: str) -> Grid:
 
 
 def find_delimiter(text: str) -> str:
-    """The first of tab, semicolon, bar and comma that yields times as well as spaces do."""
+    """Try tab, semicolon, bar and comma. Take the first that scores no less than spaces."""
     # The sample is the first 300 lines and the last 100, without comments.
     lines = text.split("\n", 300)
     if len(lines) > 300:
@@ -163,7 +163,8 @@ def _without_punctuation(text: str) -> str:
 
     def as_rows(matrix: re.Match[str]) -> str:
         rows = re.findall(r"\[([^]]*)", matrix[1])
-        # Between spaces, a first row of two numbers may pass for a size, unless one is above.
+        # With spaces, a first row of two numbers could be mistaken for a size. So commas are used,
+        # unless a line of numbers, which is probably the size, stands above the matrix.
         between = " " if re.search(r"^ *\d", text[: matrix.start()][-500:], re.M) else ","
         return "\n".join(between.join(row.replace(",", " ").split()) for row in rows)
 

@@ -1,6 +1,7 @@
 """Totals, steps 3 and 7 of `tables.py`: rows and columns that add up the others.
 
-A total that is named as one and adds up is left out. One that only adds up is refused.
+A row or column that is named like Total is left out if it is the sum or the mean of the others.
+A last row or column that is their sum, but has no such name, is refused.
 """
 
 import math
@@ -40,12 +41,12 @@ def drop_named_totals(table: Table) -> None:
             table.columns.remove(column)
 
 
-def _leave_out(table: Table, kind: str, name: str) -> bool:
+def _leave_out(table: Table, noun: str, name: str) -> bool:
     """Record that a total is left out. Return False if `--machines` keeps it."""
     is_sure = words.meaning(name) == "total"  # "Total Gym" may be a product
     if name in table.options.machines or (table.options.machines and not is_sure):
         return False
-    table.grid.leave_out(kind, name)
+    table.grid.leave_out(noun, name)
     if not is_sure:
         table.grid.doubts.append(
             f"{brief(name)} was left out as a total; give --machines to keep it"
@@ -58,7 +59,7 @@ def _is_total_row(name: str) -> bool:
 
 
 def _mentions_total(cell: str) -> bool:
-    return not is_plain([cell]) and "total" in words.mentions(cell)
+    return not is_plain([cell]) and "total" in words.kinds_of_words(cell)
 
 
 def _adds_up(totals: Sequence[str], parts: Sequence[Sequence[str]]) -> bool:
@@ -77,7 +78,7 @@ def refuse_unnamed_totals(table: Table, times: Array, machines: list[Column]) ->
     if table.options.layout or table.options.machines:  # the user has confirmed the reading
         return
     last_job, last_machine, layout = table.places[-1], "the last column", "job-rows"
-    if machines[0].kind == "row":
+    if machines[0].noun == "row":
         last_job, last_machine, layout = last_machine, last_job, "machine-rows"
     keep = f"keep it with --layout {layout}"
     if _ends_in_totals(times):

@@ -1,8 +1,14 @@
 """What a heading or a name says, by its words and by its shape.
 
 Each word in `words.txt` has a *kind*: "job", "machine", "step", "time", "id", "total",
-"attribute" (a due date, a quantity, a remark), a unit, or "filler". A *series* is a list of names
-with one *stem* and a counter, such as M1, M2, M3 or Job A, Job B.
+"attribute" (a due date, a quantity, a remark), "perhaps attribute" (a word such as "release", which
+may also be part of a machine's name), a unit, or "filler" (a word such as "of").
+
+- `kinds_of_words` gives the kind of each word in a text.
+- `meaning` gives the one kind that a whole heading has.
+- `kind_of_names` says whether a list of names stands for jobs or for machines.
+
+A *series* is a list of names with one *stem* and a counter, such as M1, M2, M3 or Job A, Job B.
 """
 
 import re
@@ -49,7 +55,7 @@ def _kinds_of(word: str) -> tuple[str, ...]:
     for base in (word, *singulars):
         if base in _KINDS:
             return (_KINDS[base],)
-    # Try each way to cut it in two. Very short parts would make "soon" into "so" and "on".
+    # Try each way to cut it in two. Parts need three letters, or "noon" would be "no" and "on".
     shortest = 1 if word > _CHINESE else 3
     for cut in range(min(len(word) - 1, 14), shortest - 1, -1):
         first, rest = word[:cut], word[cut:]
@@ -65,7 +71,7 @@ def spelling(name: str) -> str:
     return "".join(printable(unicodedata.normalize("NFKC", name)).casefold().split()).rstrip(".")
 
 
-def mentions(text: str) -> list[str]:
+def kinds_of_words(text: str) -> list[str]:
     """The kind of each word of `text`, in order."""
     return [kind for word in _fold(text) for kind in _kinds_of("0" if word.isdecimal() else word)]
 
@@ -79,8 +85,9 @@ def meaning(heading: str) -> str:
     if heading[-1:].isdecimal():
         return ""
     text = re.sub(r" [ijk]$", "", _BRACKETED.sub(" ", heading[:200]))  # as in "Job j"
-    kinds = mentions(text)
-    if "unknown" in kinds or re.search(r"(?i)(?:^| )[hs]\s*$", text):  # Job H is not in hours
+    kinds = kinds_of_words(text)
+    # In `Job H` or `Machine S`, the letter is a label, and not the unit hours or seconds.
+    if "unknown" in kinds or re.search(r"(?i)(?:^| )[hs]\s*$", text):
         return ""
     if "job" in kinds and "machine" in kinds:  # a corner such as Job/Machine names its rows first
         second = max("job", "machine", key=kinds.index)
@@ -106,7 +113,7 @@ def unit_of(heading: str) -> str:
 
 def as_unit(text: str) -> str:
     """The unit, if `text` is nothing else; else ""."""
-    kinds = [kind for kind in mentions(text) if kind != "filler"] if len(text) < 20 else []
+    kinds = [kind for kind in kinds_of_words(text) if kind != "filler"] if len(text) < 20 else []
     return kinds[0] if len(kinds) == 1 and kinds[0] in UNITS else ""
 
 
@@ -115,7 +122,7 @@ def stated_counts(text: str) -> dict[str, int]:
     counts = {}
     for match in _COUNT.finditer(text[:2000]):
         word = re.sub("(?<=[a-z])(?=[A-Z])", " ", match[2] or match[3])  # as in numJobs
-        for kind in {"n": ["job"], "m": ["machine"]}.get(word.lower()) or mentions(word):
+        for kind in {"n": ["job"], "m": ["machine"]}.get(word.lower()) or kinds_of_words(word):
             if kind in ("job", "machine"):
                 counts[kind] = int(match[1] or match[4])
     return counts
@@ -142,12 +149,12 @@ def is_series(labels: Sequence[str]) -> bool:
     return series_stem(labels) is not None
 
 
-def kind_of(labels: Sequence[str], heading: str = "") -> tuple[str, bool]:
+def kind_of_names(labels: Sequence[str], heading: str = "") -> tuple[str, bool]:
     """Whether each label names a "job" or a "machine" ("" if unknown), and whether that is sure."""
     if meaning(heading) in ("job", "machine"):
         return meaning(heading), True
-    if len(labels) > 1 and all(mentions(label)[:1] == ["machine"] for label in labels[:50]):
-        return "machine", not labels[0].lower().startswith("wc")
+    if len(labels) > 1 and all(kinds_of_words(name)[:1] == ["machine"] for name in labels[:50]):
+        return "machine", not labels[0].lower().startswith("wc")  # the letters WC are only a hint
     shared = series_stem(labels) or ""
     kind = {"j": "job", "m": "machine"}.get(shared) or meaning(shared)
     if kind in ("job", "machine"):
@@ -160,12 +167,12 @@ def kind_of(labels: Sequence[str], heading: str = "") -> tuple[str, bool]:
 
 def hints_at_machine(label: str) -> bool:
     """Whether any of its words names a machine, or a process such as welding."""
-    return "machine" in mentions(label) or any(map(_PROCESS.match, _fold(label)))
+    return "machine" in kinds_of_words(label) or any(map(_PROCESS.match, _fold(label)))
 
 
 def hints_at_attribute(label: str) -> bool:
     """Whether any of its words speaks against processing times."""
-    return not {*NOT_TIMES, "perhaps attribute"}.isdisjoint(mentions(label))
+    return not {*NOT_TIMES, "perhaps attribute"}.isdisjoint(kinds_of_words(label))
 
 
 def whole_numbers(cells: Sequence[str]) -> list[int]:

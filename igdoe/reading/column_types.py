@@ -3,7 +3,7 @@
 A column is one of these:
 
 - the names of the rows (`find_name_column`);
-- other text, or a running number, which is left out (`is_text`, `choose_machines`);
+- other text, or a running number, which is left out (`numeric_part`, `choose_machines`);
 - a job attribute, such as a due date, which is refused until `--machines` leaves it out;
 - numbers that follow from other columns (`arithmetic.py`), which are doubted;
 - the times of a machine.
@@ -14,7 +14,7 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-from igdoe.display.text import brief, brief_list
+from igdoe.display.text import brief, brief_list, from_cell
 from igdoe.errors import InputError
 from igdoe.reading import words
 from igdoe.reading.arithmetic import derived_columns
@@ -28,7 +28,7 @@ _DIGIT = re.compile(r"[\d\xbc-\xbe\u2150-\u215e]")  # or a fraction, such as ½
 _DAMAGED_TIME = re.compile(r"[#=]|(?!\d+[-./]\d+[-./]\d)\d")
 
 
-def is_text(column: Column) -> bool:
+def _is_text(column: Column) -> bool:
     """Whether it is text. Damaged times such as `#REF!` are not, so `read_times` reports them."""
     filled = [cell for cell in column.cells[:200] if not is_missing(cell)]
     if not filled:
@@ -38,19 +38,6 @@ def is_text(column: Column) -> bool:
         return is_headed_as_text and 2 * times < len(filled)
     damaged = sum(bool(_DAMAGED_TIME.match(cell)) for cell in filled)
     return is_headed_as_text or column.meaning == "job" or 2 * damaged < len(filled)
-
-
-def doubt_digits_in_text(table: Table, column: Column) -> None:
-    """A column that is left out as text may hold times that are written in an unknown way."""
-    is_explained = column.meaning not in ("", "time") or words.hints_at_attribute(column.heading)
-    if is_explained or table.options.machines:
-        return
-    filled = [cell for cell in column.cells[:200] if not is_missing(cell)]
-    if 2 * sum(bool(_DIGIT.search(cell)) for cell in filled) > len(filled):
-        table.grid.doubts.append(
-            f"the column {brief(column.name)} holds {brief_list(filled, 3)}, and was left out as "
-            "text; if it is a machine, write its times as 7 or 7 min, and if not, give --machines"
-        )
 
 
 def find_name_column(table: Table) -> Column | None:
@@ -66,7 +53,7 @@ def find_name_column(table: Table) -> Column | None:
         )
 
     free = [column for column in table.columns if column.heading not in table.options.machines]
-    worded = [c for c in free if _may_hold_names(c) and (c is first or is_text(c))]
+    worded = [c for c in free if _may_hold_names(c) and (c is first or _is_text(c))]
     ids = list(takewhile(lambda column: _is_headed_as_id(column) and column not in worded, free))
     # The candidates, from the best evidence to the weakest:
     # 1. A heading such as Job or Machine, over the first column or over words.
@@ -78,7 +65,7 @@ def find_name_column(table: Table) -> Column | None:
         candidates += worded[:1]
     # 3. The only column that is headed Job, wherever it stands.
     jobs = [column for column in headed if column.meaning == "job"]
-    if len(jobs) == 1 and (is_text(jobs[0]) or words.whole_numbers(jobs[0].cells)):
+    if len(jobs) == 1 and (_is_text(jobs[0]) or words.whole_numbers(jobs[0].cells)):
         candidates += jobs
     # 4. The last of the ID columns with which the table begins.
     candidates += ids[-1:]
@@ -110,7 +97,7 @@ def _first_column_holds_names(table: Table) -> bool:
     if any(words.meaning(cell) == "attribute" for cell in first.cells[:50] if not cell.isdecimal()):
         return True  # the rows are numbered machines, with a row of due dates among them
     for place, cell in zip(table.places, first.cells, strict=True):
-        if not is_time_or_missing(cell) and not is_text(first):
+        if not is_time_or_missing(cell) and not _is_text(first):
             raise InputError(f"{place}: {brief(cell)} is not a number; {_ASK_FOR_LABELS}")
     numbers, count = words.whole_numbers(first.cells), len(first.cells)
     if not others or len(set(numbers)) < count:  # names are distinct whole numbers
@@ -138,6 +125,43 @@ def _first_column_holds_names(table: Table) -> bool:
     return False
 
 
+def numeric_part(table: Table, name_column: Column | None) -> tuple[list[Column], list[Column]]:
+    """The table without its columns of text, seen twice: as rows and as columns."""
+    columns: list[Column] = []
+    units = [""] * len(table.places)
+    for column in table.columns:
+        if column is name_column:
+            continue
+        if column.heading in table.options.machines or not _is_text(column):
+            columns.append(column._replace(number=len(columns), heading=from_cell(column.heading)))
+        elif all(words.as_unit(cell) for cell in column.cells if cell):  # each row's unit
+            units = list(map(words.as_unit, column.cells))
+        else:
+            table.leave_out(column)
+            _doubt_digits_in_text(table, column)
+    if not columns:
+        raise InputError(f"{table.places[0]} has a name but no times")
+    table.columns = columns
+    rows = []
+    for k, cells in enumerate(table.rows()):
+        name = from_cell(name_column.cells[k]) if name_column else ""
+        rows.append(Column(k, name, cells, units[k], name_column is not None, table.places[k]))
+    return rows, columns
+
+
+def _doubt_digits_in_text(table: Table, column: Column) -> None:
+    """A column that is left out as text may hold times that are written in an unknown way."""
+    is_explained = column.meaning not in ("", "time") or words.hints_at_attribute(column.heading)
+    if is_explained or table.options.machines:
+        return
+    filled = [cell for cell in column.cells[:200] if not is_missing(cell)]
+    if 2 * sum(bool(_DIGIT.search(cell)) for cell in filled) > len(filled):
+        table.grid.doubts.append(
+            f"the column {brief(column.name)} holds {brief_list(filled, 3)}, and was left out as "
+            "text; if it is a machine, write its times as 7 or 7 min, and if not, give --machines"
+        )
+
+
 def choose_machines(
     table: Table, columns: list[Column], corner: str, jobs_have_names: bool
 ) -> list[Column]:
@@ -150,7 +174,7 @@ def choose_machines(
 
     machines = []
     for column in columns:
-        is_remark = column.meaning in ("attribute", "id") and is_text(column)
+        is_remark = column.meaning in ("attribute", "id") and _is_text(column)
         if is_remark or _is_id_column(column, columns):
             table.leave_out(column)
         else:

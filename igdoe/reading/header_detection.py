@@ -35,11 +35,9 @@ def find_table(grid: Grid, options: ReadOptions) -> Table:
             units = [""] * (len(header) - len(units)) + units
     if not rows:
         raise InputError("it has a header but no times")
-    if header:
-        compared = f"the header on {lines[top].place} has"
-        _refuse_ragged(rows, len(header), compared, allow_short=grid.delimiter != SPACES)
-    else:
-        _refuse_ragged(rows, len(lines[start].cells), "the other rows have", allow_short=False)
+    # Under a header, a short row's missing time is reported later, by its column.
+    allow_short = bool(header) and grid.delimiter != SPACES
+    _refuse_ragged(rows, len(header or lines[start].cells), allow_short)
 
     units += [""] * max(len(header), *(len(row.cells) for row in rows))
     by_column = enumerate(zip_longest(header, *(row.cells for row in rows), fillvalue=""))
@@ -179,17 +177,14 @@ def _numbers_are_headings(rows: list[Line], grid: Grid) -> bool:
     raise InputError(doubt)
 
 
-def _refuse_ragged(rows: list[Line], width: int, compared: str, allow_short: bool) -> None:
-    """Refuse a row that has a time beyond the table's edge, or that ends before the last time.
-
-    With `allow_short`, a short row passes here. Its missing time is reported later, by its column.
-    """
+def _refuse_ragged(rows: list[Line], width: int, allow_short: bool) -> None:
+    """Refuse a row that has a time beyond the table's edge, or that ends before the last time."""
     needed = min(width, _width_of_times(rows))
     for row in rows:
         if any(map(is_time, row.cells[width:])) or (len(row.cells) < needed and not allow_short):
             raise InputError(
-                f"{row.place} holds {brief_list(row.cells, 8, ' | ')}, but {compared} {width} "
-                "cells; give a row a time in every column, and begin a note with '# '"
+                f"{row.place} holds {brief_list(row.cells, 8, ' | ')}, but the table has {width} "
+                "columns; give a row a time in every column, and begin a note with '# '"
             )
 
 

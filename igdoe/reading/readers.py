@@ -8,19 +8,11 @@ from igdoe.benchmarks import catalogue
 from igdoe.errors import InputError
 from igdoe.files import XLSX_START, decode
 from igdoe.problem.instance import Instance
-from igdoe.reading import words
+from igdoe.reading import structured
 from igdoe.reading.grid import MOST_CELLS, SPACES, Grid, check_cells
-from igdoe.reading.numbers import is_number
 from igdoe.reading.options import ReadOptions, choose
 from igdoe.reading.orientation import layout_of_benchmark, transposed
 from igdoe.reading.size_line import read_with_size
-from igdoe.reading.structured import (
-    FRAME_HEADER,
-    grid_from_frame,
-    grid_from_json,
-    is_json,
-    parse_json,
-)
 from igdoe.reading.tables import read_table
 from igdoe.reading.text import find_delimiter, grid_from_text
 from igdoe.reading.workbook import grid_from_workbook
@@ -52,34 +44,22 @@ def _read_content(content: bytes, options: ReadOptions, name: str) -> Instance:
     text, encoding = decode(content, options.encoding)
     if _MODEL_DATA.search(text[:20_000]):
         raise InputError("it looks like MiniZinc, AMPL or OPL data; save the times as CSV")
-    if is_json(text):
-        grid, options = grid_from_json(parse_json(text), options.pick), replace(options, pick=None)
+    if structured.is_json(text):
+        grid = structured.grid_from_json(structured.parse_json(text), options.pick)
+        options = replace(options, pick=None)
     else:
         grid = grid_from_text(text)
-    is_guess = not options.encoding and not encoding.startswith("utf")
-    hint = " (a guess: if names look wrong, give --encoding)" if is_guess else ""
     if encoding != "utf-8":
-        grid.description += f", {encoding}{hint}"
-    try:
-        return _read(grid, options, name)
-    except InputError as error:
-        raise InputError(f"{error}\nIt was read as {encoding}{hint}" if hint else error) from None
+        grid.description += f", {encoding}"
+    if not options.encoding and not encoding.startswith("utf"):
+        grid.description += " (a guess: if names look wrong, give --encoding)"
+    return _read(grid, options, name)
 
 
 def read_frame(frame: object, options: ReadOptions) -> Instance:
-    """Read a DataFrame. Unlike a file, it shows whether it has a header."""
-    grid = grid_from_frame(frame)
-    place, cells = grid.lines[0] if grid.lines else ("", [])
-    if place == FRAME_HEADER and any(map(is_number, cells[1:])):
-        # Numbers as column names are a header, but pandas may have made one of a row of times.
-        looks_like_times = not words.counts_up(list(filter(is_number, cells)))
-        if options.header is None and looks_like_times and cells[0] and not words.meaning(cells[0]):
-            grid.doubts.append("the column names are numbers; if they are times, give header=False")
-        options = replace(options, header=options.header is not False)
-    elif place != FRAME_HEADER and all(map(is_number, cells)):
-        # Numbers that pandas gave no names are a matrix, as they would be in an array.
-        options = replace(options, header=bool(options.header), labels=bool(options.labels))
-    return _read(grid, options, "instance")
+    """Read a DataFrame, which is always a table."""
+    grid = structured.grid_from_frame(frame)
+    return _read(grid, structured.options_for_frame(grid, options), "instance")
 
 
 def _check_size(content: bytes) -> None:

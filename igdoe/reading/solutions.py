@@ -115,10 +115,7 @@ def read_solution(source: str, instance: Instance) -> Written:
 
 
 def _from_workbook(content: bytes, instance: Instance) -> Written:
-    try:
-        grid = grid_from_workbook(content, "operations")  # as igdoe saves it
-    except InputError:
-        grid = grid_from_workbook(content, 1)
+    grid = grid_from_workbook(content, 1)  # `igdoe.save` puts the operations on the first sheet
     text = "\n".join("\t".join(line.cells).strip() for line in grid.lines)
     return _from_table(grid, instance) or _from_list(text, instance)
 
@@ -228,10 +225,8 @@ def _from_json(content: dict[str, Any], instance: Instance) -> Written:
     if content.get("format") in ("igdoe-result", "igdoe-schedule"):
         _check_version(content.get("version"))
     sequence, stated = content.get("sequence"), content.get("makespan", content.get("cmax"))
-    if isinstance(sequence, str):
-        sequence = _from_list(sequence, instance).tokens
     if not isinstance(sequence, list) or {list, dict, type(None)} & set(map(type, sequence)):
-        raise InputError('the JSON has no list of jobs named "sequence"')
+        raise InputError('the JSON has no list of jobs named "sequence", as in [3, 1, 2]')
     tokens, operations = list(map(_speller(instance.jobs), sequence)), None
     if "start" in content and "end" in content:
         try:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
@@ -11,9 +12,10 @@ from igdoe.errors import InputError
 from igdoe.problem.times import check_size
 from igdoe.reading import words
 from igdoe.reading.grid import Grid, Line, check_cells, tidy
-from igdoe.reading.options import choose
+from igdoe.reading.numbers import is_number
+from igdoe.reading.options import ReadOptions, choose
 
-FRAME_HEADER = "the columns"  # the place of a DataFrame's header, in messages
+_FRAME_HEADER = "the columns"  # the place of a DataFrame's header, in messages
 _NOT_JSON = re.compile(r"^[ \t]*(?://|/\*|#|```).*", re.M)  # a comment, or a code fence
 
 
@@ -33,12 +35,27 @@ def grid_from_frame(frame: Any) -> Grid:  # Any: pandas is no dependency
             row[:0] = map(str, key if isinstance(key, tuple) else [key])
         if not has_header:  # so that the index is taken for names, even if it holds numbers
             header[-len(names) :], has_header = map(str, range(1, len(names) + 1)), True
-    lines = [Line(FRAME_HEADER, header)] if has_header else []
+    lines = [Line(_FRAME_HEADER, header)] if has_header else []
     if has_header and frame.columns.names[-1]:
         lines.insert(0, Line("the columns' name", [str(frame.columns.names[-1])]))
     for key, row in zip(frame.index, rows, strict=True):
         lines.append(Line(f"row {key!r}", [cell.strip() for cell in row]))
     return Grid(tidy(lines), None, "DataFrame", is_frame=True)
+
+
+def options_for_frame(grid: Grid, options: ReadOptions) -> ReadOptions:
+    """Unlike a file, a DataFrame shows whether it has a header. So that option is filled in."""
+    place, cells = grid.lines[0] if grid.lines else ("", [])
+    if place == _FRAME_HEADER and any(map(is_number, cells[1:])):
+        # Numbers as column names are a header, but pandas may have made one of a row of times.
+        looks_like_times = not words.counts_up(list(filter(is_number, cells)))
+        if options.header is None and looks_like_times and cells[0] and not words.meaning(cells[0]):
+            grid.doubts.append("the column names are numbers; if they are times, give header=False")
+        return replace(options, header=options.header is not False)
+    if place != _FRAME_HEADER and all(map(is_number, cells)):
+        # Numbers that pandas gave no names are a matrix, as they would be in an array.
+        return replace(options, header=bool(options.header), labels=bool(options.labels))
+    return options
 
 
 def is_json(text: str) -> bool:

@@ -4,17 +4,11 @@
 the words of the headings, and then the look of the numbers.
 """
 
-from igdoe.display.text import brief, brief_list, from_cell
+from igdoe.display.text import brief, brief_list
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance
 from igdoe.reading import words
-from igdoe.reading.column_types import (
-    choose_machines,
-    doubt_digits_in_text,
-    find_name_column,
-    is_text,
-    option_for,
-)
+from igdoe.reading.column_types import choose_machines, find_name_column, numeric_part, option_for
 from igdoe.reading.grid import Column, Grid, Line, Table
 from igdoe.reading.header_detection import find_table
 from igdoe.reading.long_form import read_long_form
@@ -40,7 +34,7 @@ def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:
     # 4. Find the column that names the rows, and leave out the other columns of text.
     name_column = find_name_column(table)
     corner = name_column.heading if name_column else ""
-    rows, columns = _numeric_part(table, name_column)
+    rows, columns = numeric_part(table, name_column)
 
     # 5. Decide whether the rows are the jobs or the machines.
     if rows_are_machines(table, corner, rows, columns):
@@ -56,7 +50,7 @@ def read_table(grid: Grid, options: ReadOptions, name: str) -> Instance:
     # 7. Turn the cells into numbers. `times` has a row per machine.
     cells = [_time_cells(machine, jobs) for machine in machines]
     times, unit = read_times(cells, options.decimal, grid)
-    refuse_unnamed_totals(table, times, machines)
+    refuse_unnamed_totals(table, times, row_is)
     stated = words.stated_counts("\n".join(table.notes[:20]))
     if len(stated) == 2 and set(stated.values()) != set(times.shape) and not options.machines:
         grid.doubts.append(
@@ -114,30 +108,6 @@ def _routes(row: Line) -> list[list[str]]:
     return [[str(first + k) for k in range(len(row.cells) // 2)] for first in (0, 1)]
 
 
-def _numeric_part(table: Table, name_column: Column | None) -> tuple[list[Column], list[Column]]:
-    """The table without its columns of text, seen twice: as rows and as columns."""
-    columns: list[Column] = []
-    units = [""] * len(table.places)
-    for column in table.columns:
-        if column is name_column:
-            continue
-        if column.heading in table.options.machines or not is_text(column):
-            columns.append(column._replace(number=len(columns), heading=from_cell(column.heading)))
-        elif all(words.as_unit(cell) for cell in column.cells if cell):  # each row's unit
-            units = list(map(words.as_unit, column.cells))
-        else:
-            table.leave_out(column)
-            doubt_digits_in_text(table, column)
-    if not columns:
-        raise InputError(f"{table.places[0]} has a name but no times")
-    table.columns = columns
-    rows = []
-    for k, cells in enumerate(table.rows()):
-        name = from_cell(name_column.cells[k]) if name_column else ""
-        rows.append(Column(k, name, cells, units[k], name_column is not None, table.places[k]))
-    return rows, columns
-
-
 def _choose_jobs(table: Table, jobs: list[Column], machines: list[Column]) -> list[Column]:
     """Refuse, doubt or leave out each job that is named like a total or an attribute."""
     if not machines:
@@ -146,29 +116,19 @@ def _choose_jobs(table: Table, jobs: list[Column], machines: list[Column]) -> li
         raise InputError(
             "the jobs have different units; write each time with its unit, as in 7 min"
         )
-    option, doubts = option_for(machines), table.grid.doubts
     for job in [job for job in jobs if job.meaning in words.NOT_TIMES]:
-        name = brief(job.heading)
-        if job.noun == "column":
-            if table.options.machines and len(jobs) > 1:  # such as each machine's capacity
-                table.leave_out(job)
-                jobs = [other for other in jobs if other is not job]
-            elif job.meaning == "total":
-                raise InputError(
-                    f"the column {name} does not look like a job; {option} leaves it out"
-                )
-            else:
-                doubts.append(f"the column {name} was read as a job; {option} leaves it out")
-        elif not table.options.machines:  # with that option, every row is confirmed as a job
-            if job.meaning == "total":
-                raise InputError(
-                    f"the row {name} is named like a total, but does not add up; "
-                    f"begin it with '# ' to leave it out, or keep it as a job with {option}"
-                )
-            doubts.append(
-                f"the row {name} was read as a job; if rows are machines, pick them with "
-                f"--machines, and if they are jobs, confirm it with {option}"
-            )
+        what = f"the {job.noun} {brief(job.heading)}"
+        effect = "confirms it as a job" if job.noun == "row" else "leaves it out"
+        advice = f"delete it, or give {option_for(machines)}, which {effect}"
+        if table.options.machines and job.noun == "row":
+            continue
+        if table.options.machines and len(jobs) > 1:  # such as a column of the machines' capacities
+            table.leave_out(job)
+            jobs = [other for other in jobs if other is not job]
+        elif job.meaning == "total":
+            raise InputError(f"{what} is named like a total, but does not add up; {advice}")
+        else:
+            table.grid.doubts.append(f"{what} was read as a job; {advice}")
     return jobs
 
 

@@ -13,8 +13,7 @@ from igdoe.display.text import brief
 from igdoe.errors import InputError
 from igdoe.problem.times import Array
 from igdoe.reading import words
-from igdoe.reading.column_types import option_for
-from igdoe.reading.grid import Column, Table
+from igdoe.reading.grid import Table
 from igdoe.reading.numbers import is_plain, rough_value
 
 
@@ -73,23 +72,17 @@ def _adds_up(totals: Sequence[str], parts: Sequence[Sequence[str]]) -> bool:
     return len(parts) > 1 and 2 * max(sums, means) > len(stated)
 
 
-def refuse_unnamed_totals(table: Table, times: Array, machines: list[Column]) -> None:
-    """Refuse a last job or machine that is the sum of the others. `times` has a row per machine."""
+def refuse_unnamed_totals(table: Table, times: Array, row_is: str) -> None:
+    """Refuse a last row or column that is the sum of the others. `times` has a row per machine."""
     if table.options.layout or table.options.machines:  # the user has confirmed the reading
         return
-    last_job, last_machine, layout = table.places[-1], "the last column", "job-rows"
-    if machines[0].noun == "row":
-        last_job, last_machine, layout = last_machine, last_job, "machine-rows"
-    keep = f"keep it with --layout {layout}"
-    if _ends_in_totals(times):
-        raise InputError(
-            f"{last_job} holds the totals of the jobs; name it Total to leave it out, or {keep}"
-        )
-    if _ends_in_totals(times.T):
-        option = option_for(machines[:-1])
-        raise InputError(
-            f"{last_machine} holds each job's total; leave it out with {option}, or {keep}"
-        )
+    as_written = times if row_is == "machine" else times.T
+    for last, matrix in ((table.places[-1], as_written.T), ("the last column", as_written)):
+        if _ends_in_totals(matrix):
+            raise InputError(
+                f"{last} holds the totals of the others; "
+                f"delete it or name it Total, or keep it with --layout {row_is}-rows"
+            )
 
 
 def _ends_in_totals(matrix: Array) -> bool:

@@ -51,10 +51,7 @@ def grid_from_workbook(content: bytes, pick: int | str | None) -> Grid:
         hint = f"; to read the {hidden[0]}, name it with --pick" if hidden else ""
         raise InputError(f"no visible sheet holds numbers{hint}")
     if len(with_times) > 1:
-        listing = ", ".join(f"{titles.index(title) + 1}: {title}" for title in with_times[:30])
-        raise InputError(
-            f"it holds several sheets; choose by number or name with --pick. {listing}"
-        )
+        choose(titles, None, "sheet")  # it refuses, and lists the sheets
     grids[with_times[0]].left_out += hidden
     return grids[with_times[0]]
 

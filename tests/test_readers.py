@@ -293,6 +293,14 @@ def test_data_frames_keep_their_names():
         igdoe.load(indexed.replace(3, np.nan))
 
 
+def test_solving_a_benchmark_does_not_import_the_table_reader():
+    code = "import sys; from igdoe.cli.main import main\n"
+    code += "main(['solve', 'ta001', '--algorithm', 'neh']); print(*sys.modules)"
+    done = run_python("-c", code)
+    assert "1286" in done.stdout, done.stderr
+    assert "igdoe.reading.grid" not in done.stdout.split()
+
+
 def test_standard_input(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(NAMED.encode("utf-16"))))
     instance = igdoe.load("-")

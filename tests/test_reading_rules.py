@@ -7,6 +7,7 @@ import re
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 from helpers import ROOT, simulate
 from test_readers import BARE, NAMED, PAIRS, TIMES, TURNED, read, workbook
@@ -327,6 +328,14 @@ def test_a_saved_schedule_is_read_back_whatever_its_names(suffix, tmp_path):
     igdoe.save(igdoe.Schedule(instance, [3, 1, 0, 2]), tmp_path / f"plan.{suffix}")
     verdict = igdoe.check(instance, tmp_path / f"plan.{suffix}")
     assert (verdict.sequence, verdict.feasible) == ([3, 1, 0, 2], True)
+
+
+def test_the_sheets_of_a_saved_schedule_may_be_reordered(tmp_path):
+    igdoe.save(igdoe.Schedule(SHOP, ORDER), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    book.move_sheet("totals", -3)
+    book.save(tmp_path / "plan.xlsx")
+    assert igdoe.check(SHOP, tmp_path / "plan.xlsx").sequence == ORDER
 
 
 def test_the_names_in_a_python_list_must_be_exact():

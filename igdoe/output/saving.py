@@ -1,7 +1,7 @@
 """`igdoe.save`: write a schedule as a CSV, JSON or xlsx file.
 
-`reading/solutions.py` reads these files back, and defines their header and version. Each file is
-made in memory and then written in one step, so a failure never leaves half a file.
+`reading/written.py` has their header and version, and `reading/solutions.py` reads them back.
+Each file is made in memory and then written in one step, so a failure never leaves half a file.
 """
 
 import io
@@ -15,7 +15,7 @@ from igdoe.display.text import as_cell, printable
 from igdoe.errors import InputError
 from igdoe.extras import import_extra
 from igdoe.files import check_writable, write_atomically
-from igdoe.reading.solutions import HEADER, VERSION
+from igdoe.reading.written import HEADER, VERSION
 from igdoe.schedule import Schedule
 from igdoe.search.result import Result, as_schedule
 

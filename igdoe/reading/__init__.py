@@ -18,5 +18,5 @@ Every question about a source has one of three outcomes:
   certain.
 
 `words.py` says what a heading means. `instance_sets.py` loads many instances at once, and
-`solutions.py` reads sequences and schedules.
+`solutions.py` reads sequences and schedules, with `solution_forms.py` and `written.py`.
 """

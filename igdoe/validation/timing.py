@@ -10,7 +10,7 @@ from itertools import product
 from igdoe.display.text import brief
 from igdoe.problem.instance import Instance
 from igdoe.problem.job_names import resolve
-from igdoe.reading.solutions import Timed
+from igdoe.reading.written import Timed
 from igdoe.validation.rounding import is_same
 
 

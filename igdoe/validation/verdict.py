@@ -28,7 +28,8 @@ from igdoe.problem.instance import Instance, Source
 from igdoe.problem.job_names import match_jobs, names_as_read, permutation_faults
 from igdoe.problem.times import Array
 from igdoe.reading.load import as_instance
-from igdoe.reading.solutions import Written, read_solution
+from igdoe.reading.solutions import read_solution
+from igdoe.reading.written import Written
 from igdoe.search.budget import Budget
 from igdoe.search.local_search import move, scan
 from igdoe.search.run import Run

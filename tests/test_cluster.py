@@ -142,8 +142,9 @@ def test_a_lost_scheduler_gives_one_plain_error(tmp_path, with_worker):
         scheduler.kill()
         for command in commands:
             assert command.wait(60) == 2
-            (line,) = command.stderr.readlines()
-            assert f"error: lost the connection to the Dask scheduler at {address}" in line
+            said = command.stderr.read()
+            assert f"error: lost the connection to the Dask scheduler at {address}" in said
+            assert "Traceback" not in said, said
     finally:
         for process in processes:
             process.kill()

@@ -152,5 +152,5 @@ def test_report_makes_every_table_and_plot(igdoe_cli, tmp_path):
     status, text, _ = igdoe_cli(
         "report", out, "--tables", *tables.TABLES, "--format", "latex", *flags
     )
-    assert (status, text.count(r"\begin{tabular}")) == (0, 8)
+    assert (status, text.count(r"\begin{tabular}")) == (0, 9)
     assert all(path.stat().st_size > 5000 for path in plots.values())

@@ -136,7 +136,8 @@ def as_sequence(values: object, jobs: int, *, complete: bool = False) -> Array:
         if sequence.dtype.kind not in "iu":
             raise InputError(f"jobs must be integers from 0 to {jobs - 1}, got {brief(values)}")
         # As unsigned integers, negative jobs are huge. So one maximum tests both ends of the range.
-        if sequence.astype(np.uint64).max() >= jobs:
+        unsigned = sequence.astype(np.uint64)
+        if unsigned[unsigned.argmax()] >= jobs:  # On a short array, `max` would take longer.
             job = sequence.min() if sequence.min() < 0 else sequence.max()
             raise InputError(f"job {job} is out of range: jobs count from 0 to {jobs - 1}")
     sequence = sequence.astype(np.intp)
@@ -150,8 +151,8 @@ def as_sequence(values: object, jobs: int, *, complete: bool = False) -> Array:
 
 def is_population(values: object) -> bool:
     """Say whether `values` is a table with a sequence in each row, and not a single sequence."""
-    if isinstance(values, list | tuple):
-        return bool(values) and isinstance(values[0], list | tuple | range | np.ndarray)
+    if isinstance(values, (list, tuple)):
+        return bool(values) and isinstance(values[0], (list, tuple, range, np.ndarray))
     return getattr(values, "ndim", 1) == 2
 
 

@@ -83,7 +83,15 @@ def no_plot(monkeypatch):
 
 
 @pytest.fixture
-def evolve(scoe_cli, tmp_path, no_plot):
+def short_trials(monkeypatch):
+    """In a tiny run, trying each candidate alone would take longer than scoring it."""
+    from sandbox import coeval
+
+    monkeypatch.setitem(coeval._TRIAL_FIELDS, "iterations", 2)
+
+
+@pytest.fixture
+def evolve(scoe_cli, tmp_path, no_plot, short_trials):
     """A tiny evolution in `tmp_path`. It gives the status, both streams and the requests."""
 
     def run(*options, answer=None):

@@ -300,7 +300,8 @@ def test_the_seed_of_check_function_chooses_the_cases():
     assert cases(1) == cases(1) != cases(2)
 
 
-def test_our_record_schedules_beat_the_best_known(data):
+def test_our_record_schedules_beat_the_best_known(data, monkeypatch):
+    monkeypatch.setattr("igdoe.validation.verdict._SCAN_SECONDS", 0)  # No better move is sought.
     files = sorted((ROOT / "instances/records").glob("*.txt"))
     assert files
     for path in files:

@@ -20,7 +20,7 @@ from sandbox.llm.extraction import extract_code, without_quoted_parent
 from sandbox.records import is_outdated
 from sandbox.runs import plot
 
-pytestmark = pytest.mark.usefixtures("no_plot")
+pytestmark = pytest.mark.usefixtures("no_plot", "short_trials")
 
 TINY = {"preset": "smoke", "instances": ["ta021", "ta051"], "full_runs": 1, "check_runs": 1}
 TINY |= {"max_iterations": 10, "threshold": 1, "max_operators": 1, "workers": 2}
@@ -392,8 +392,9 @@ def test_the_ablations_run_from_one_script(tmp_path):
         assert usual in script
         script = script.replace(usual, tiny)
     script = script.replace("operator_iterations(jobs, machines)", "3")
-    no_plots = "import sandbox\nsandbox.runs.folder.find_spec = lambda name: None\n"
-    (tmp_path / "tiny.py").write_text(script.replace("import sandbox\n", no_plots))
+    quicker = "import sandbox\nsandbox.runs.folder.find_spec = lambda name: None\n"
+    quicker += "sandbox.coeval._TRIAL_FIELDS['iterations'] = 2\n"
+    (tmp_path / "tiny.py").write_text(script.replace("import sandbox\n", quicker))
     with chat_server(scripted(repeatable=True)) as server:
         options = ["--model", "scripted", "--base-url", server.url, "--training", "ta021"]
         done = run_python("tiny.py", *options, "--test", "ta022", "ta023", cwd=tmp_path)

@@ -7,16 +7,7 @@ import math
 import random
 
 import numpy as np
-
-
-def _heads(block):
-    """Completion times of the rows of block, below a row of zeros."""
-    table = np.zeros((len(block) + 1, block.shape[1]))
-    for machine, column in enumerate(block.T):
-        arrival = table[1:, machine - 1] if machine else 0
-        total = np.cumsum(column)
-        table[1:, machine] = total + np.maximum.accumulate(arrival - total + column)
-    return table
+from correct_baselines import _heads
 
 
 def _makespan(times, sequence):

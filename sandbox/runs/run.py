@@ -141,8 +141,9 @@ class Run:
         failed = evolution.has_failed() and evolution.stages[-1].appended is not None
         if failed:
             who = "the model wrote" if self._conversation else "there was"
-            status += f" {advice(evolution)}"
-            print(f"The run failed: {who} no valid candidate. {advice(evolution)}", file=sys.stderr)
+            what_to_do = advice(evolution)
+            status += f" {what_to_do}"
+            print(f"The run failed: {who} no valid candidate. {what_to_do}", file=sys.stderr)
         ensemble = list(evolution.codes(*evolution.ensemble))
         stages = list(map(stage_result, evolution.stages))
         tables = summary_tables(evolution)

@@ -160,3 +160,20 @@ def test_a_scheduler_that_was_shut_down_is_an_error_of_the_sandbox(cluster):
             other.shutdown()
         with pytest.raises(SandboxError, match="lost the connection"):
             remote.check(RANDOM_TWO)
+
+
+def test_a_message_to_a_lost_scheduler_logs_no_traceback(cluster):
+    """The connection breaks while Dask is sending. In the test above, that happens only by luck."""
+    program = f"""
+import time
+from igdoe.parallel.cluster import Cluster
+sender = Cluster({cluster[0]!r})._client.scheduler_comm
+sender.comm.stream, sender.comm.closed = None, lambda: False  # as if the loss were not yet known
+sender.send({{"op": "heartbeat-client"}})
+while not sender.stopped.is_set():
+    time.sleep(0.01)
+print("the message was lost")
+"""
+    printed, said = start("-c", program).communicate(timeout=60)
+    assert printed == "the message was lost\n"
+    assert "Traceback" not in said, said

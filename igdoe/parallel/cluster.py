@@ -28,7 +28,7 @@ class Cluster:
 
     def __init__(self, address: str) -> None:
         self._distributed = import_extra("distributed", "cluster")
-        logging.getLogger("distributed.client").addFilter(_is_worth_logging)
+        _hide_tracebacks_of_lost_connections()
         try:
             self._client = self._distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -115,8 +115,17 @@ class Cluster:
             self._client.close()
 
 
+def _hide_tracebacks_of_lost_connections() -> None:
+    """Dask logs a traceback when a connection breaks. Our own error says the same in one line.
+
+    Any module of Dask may be the first to notice, and each has a logger of its own.
+    """
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("distributed."):
+            logging.getLogger(name).addFilter(_is_worth_logging)
+
+
 def _is_worth_logging(record: logging.LogRecord) -> bool:
-    """Dask logs a traceback when it fails to reconnect. Our own error says the same in a line."""
     error = record.exc_info[1] if record.exc_info else None
     # `asyncio` has its own CancelledError. It is named as text, since that module loads slowly.
     return not (isinstance(error, OSError) or type(error).__name__ == "CancelledError")

@@ -114,11 +114,18 @@ def test_bad_input_is_named(times, sequence, message):
 
 
 def test_all_record_schedules_reproduce(data):
+    later = list(csv.DictReader((data / "below_version_9.csv").read_text().splitlines()))
+    lower = {row["name"]: int(row["makespan"]) for row in later}
+    assert len(lower) == 49
+    for row in later:
+        order = [int(job) - 1 for job in row["permutation_from_1"].split()]
+        assert igdoe.makespan(igdoe.load(row["name"]), order) == lower[row["name"]]
+
     checked = 0
     for path in (data / "records").glob("*.csv"):
         for row in csv.DictReader(path.read_text().splitlines(), delimiter=";"):
             instance = igdoe.load(row["Name"])
-            assert instance.best_known == int(row["UB"])
+            assert instance.best_known == lower.get(row["Name"], int(row["UB"]))
             if order := [int(job) - 1 for job in (row["Permutation"] or "").split()]:
                 assert igdoe.makespan(instance, order) == int(row["UB"])
                 checked += 1

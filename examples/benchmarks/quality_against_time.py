@@ -28,6 +28,6 @@ if rows[0].ub_2015:
     level = 100 * (rows[0].ub_2015 / rows[0].best_known - 1)
     ax.axhline(level, color="grey", linestyle=":", label="the 2015 bound")
 ax.axhline(0, color="grey", linewidth=0.8)
-ax.set(xlabel="CPU seconds", ylabel="% above the best known (version 9)", title=name)
+ax.set(xlabel="CPU seconds", ylabel="% above the best known", title=name)
 ax.legend()
 figure.savefig(picture, dpi=110)

@@ -105,3 +105,22 @@ def test_rows_of_an_edited_solver_are_refused_and_those_of_0_2_0_are_kept(named,
     (tmp_path / "r.csv").write_text(old)
     assert bench(1)[0]["makespan"] == row["makespan"]
     assert (tmp_path / "r.csv").read_text() == old
+
+
+def test_where_no_process_can_start_the_runs_are_made_in_this_one(monkeypatch):
+    def faulty(times, time_limit, seed):
+        raise ValueError("no answer")
+
+    def refuse():
+        raise OSError(52, "Function not implemented")  # as in a browser
+
+    def outcomes():
+        with pytest.warns(RuntimeWarning, match="no answer"):
+            rows = igdoe.bench(["ta021"], ["ig", faulty], seeds=2, max_iterations=5, workers=1)
+        return [(row["makespan"], row["error"]) for row in rows]
+
+    in_processes = outcomes()
+    monkeypatch.setattr("os.fork", refuse)
+    assert outcomes() == in_processes
+    with pytest.raises(igdoe.InputError, match="cannot start another process"):
+        igdoe.solve("ta021", max_iterations=1, workers=2)

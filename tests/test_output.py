@@ -1,6 +1,8 @@
 import csv
 import json
+import math
 import os
+import re
 import warnings
 
 import matplotlib.pyplot as plt
@@ -94,6 +96,54 @@ def test_check_draws_and_saves(igdoe_cli, tmp_path):
     assert (status, "no file was written" in err, os.listdir(tmp_path)) == (1, True, [])
     status, out, _ = igdoe_cli("check", ROOT / "instances/tiny.csv", "A B C D", *files)
     assert (status, "total flow time 101" in out, len(os.listdir(tmp_path))) == (0, True, 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "factor"),
+    [("ig", 0.4), ("qig", 0.7), ("tuned", 0.4), ("ig --temperature-factor 3", 3)],
+)
+def test_explain_gives_the_temperature_and_each_probability(igdoe_cli, options, factor):
+    command = f"solve ta021 --explain --seed 1 --max-iterations 15 --algorithm {options}"
+    out = igdoe_cli(*command.split())[1]
+    temperature = factor * igdoe.load("ta021").times.sum() / (20 * 20 * 10)
+    assert float(re.search(r"/ 10 = ([\d.]+)\.\n", out)[1]) == pytest.approx(temperature, 1e-3)
+    worse = re.findall(r"\) = (\S+)\n  (\d+) is worse than (\d+)", out)
+    assert len(worse) == out.count("is worse than") > 0
+    for chance, after, before in worse:
+        wanted = math.exp((int(before) - int(after)) / temperature)
+        assert float(chance) == pytest.approx(wanted, rel=0.05)
+
+
+def test_explain_at_temperature_zero_and_with_huge_times(igdoe_cli, tmp_path):
+    options = "--explain --seed 1 --max-iterations 15 --algorithm ig".split()
+    out = igdoe_cli("solve", "ta021", *options, "--temperature-factor", 0)[1]
+    assert "rejected" in out
+    assert "its probability" not in out
+    rows = igdoe.load("ta021").times[:8, :6].tolist()
+    (tmp_path / "huge.json").write_text(json.dumps([[t * 10**320 for t in row] for row in rows]))
+    assert "e+320" in igdoe_cli("solve", tmp_path / "huge.json", *options)[1]
+
+
+def test_explain_shows_johnsons_condition_for_three_machines(igdoe_cli, tmp_path):
+    (tmp_path / "shop.csv").write_text("job,Cut,Sand,Paint\nA,8,5,4\nB,6,2,9\nC,7,3,3\nD,9,1,6\n")
+    out = igdoe_cli("solve", tmp_path / "shop.csv", "--algorithm", "johnson", "--explain")[1]
+    assert "5 on Sand <= 6 on Cut holds\n  5 on Sand <= 3 on Paint does not hold\n" in out
+
+
+def test_the_convergence_plot_by_iterations_with_the_lower_bound(igdoe_cli, tmp_path):
+    result = igdoe.solve("ta021", "ig-doe", None, 40, 1, "table1", threshold=5)
+    ax = igdoe.plot_convergence(result, x_axis="iterations")
+    lines = {line.get_label(): line for line in ax.lines}
+    improved = [event.iteration for event in result.trace if event.kind == "improvement"]
+    assert list(lines["best makespan"].get_xdata()) == [*improved, 40]
+    assert set(lines["lower bound"].get_ydata()) == {igdoe.lower_bound("ta021")}
+    marks = [line[0, 0] for group in ax.collections for line in group.get_segments()]
+    assert sorted(marks) == [event.iteration for event in result.trace if event.kind == "switch"]
+    with pytest.raises(igdoe.InputError, match="'seconds' or 'iterations'"):
+        igdoe.plot_convergence(result, x_axis="time")
+    options = ["--convergence", tmp_path / "plot.svg", "--x-axis", "iterations"]
+    igdoe_cli("solve", "ta021", "--algorithm", "neh", *options)
+    assert "iterations" in (tmp_path / "plot.svg").read_text()
 
 
 def test_explain(igdoe_cli):

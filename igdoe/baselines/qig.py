@@ -14,6 +14,7 @@ from igdoe.search.acceptance import PRINTED_RULE, Acceptance, acceptance
 from igdoe.search.construction import Placement, construct, earliest_best, insert, neh, neh_order
 from igdoe.search.run import Attempt, Run, Solution
 
+TEMPERATURE_FACTOR = 0.7
 _JOBS_REMOVED = (1, 2, 3)  # by the actions 0, 1 and 2
 _EPISODE_LENGTH = 6  # in iterations
 _LEARNING_RATE = 0.6  # the article's alpha
@@ -64,7 +65,11 @@ class Learner:
         self.gamma *= _DECAY
 
 
-def qig(run: Run, temperature_factor: float = 0.7, accept: str | Acceptance = PRINTED_RULE) -> None:
+def qig(
+    run: Run,
+    temperature_factor: float = TEMPERATURE_FACTOR,
+    accept: str | Acceptance = PRINTED_RULE,
+) -> None:
     """Run episodes of iterated greedy, each with the operator that the learner chooses.
 
     An iteration differs from one of Algorithm 1 in three ways. The jobs that remain are improved

@@ -11,6 +11,7 @@ import igdoe
 from igdoe.cli import presenting
 from igdoe.cli.command import Commands, add_command, add_reading_options, keep_abbreviations
 from igdoe.display.text import number
+from igdoe.search.acceptance import PAPERS_FACTOR
 
 
 def register(commands: Commands) -> None:
@@ -70,7 +71,7 @@ def _run(arguments: argparse.Namespace) -> int:
 
 def _audit(arguments: argparse.Namespace) -> int:
     # These are imported here, so that the other commands start quickly.
-    from igdoe.validation.acceptance import PAPERS_FACTOR, audit_log
+    from igdoe.validation.acceptance import audit_log
     from igdoe.validation.acceptance_log import read_log
 
     for option in ("makespan", "base", "algorithm", "prove", "time_limit", "out", "gantt"):

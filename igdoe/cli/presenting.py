@@ -17,6 +17,7 @@ from igdoe.cli.command import (
     reading_options,
 )
 from igdoe.display.text import printable
+from igdoe.output.convergence import X_AXES
 from igdoe.output.figures import check_figure_path, save_figure
 from igdoe.output.saving import check_schedule_path
 from igdoe.reading.load import load_with
@@ -37,6 +38,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     add("--threshold", type=int, metavar="N", help="idle iterations before the next operator")
     add_output_options(parser)
     add("--convergence", type=Path, metavar="FILE", help="draw the course of the search")
+    add("--x-axis", choices=X_AXES, default="seconds", help="the horizontal axis of --convergence")
     add_reading_options(parser)
     keep_abbreviations(parser, "--max-iterations", "--m", "--ma")
 
@@ -71,7 +73,8 @@ def present(result: igdoe.Result, arguments: argparse.Namespace) -> None:
     try:
         write_files(result, arguments)
         if arguments.convergence:
-            save_figure(igdoe.plot_convergence(result), arguments.convergence)
+            ax = igdoe.plot_convergence(result, x_axis=arguments.x_axis)
+            save_figure(ax, arguments.convergence)
     finally:  # the result is printed even if a file cannot be written
         print_summary(result, result.to_dict(), arguments)
     print_if_small(result.schedule(), arguments)

@@ -72,7 +72,8 @@ def _run(arguments: argparse.Namespace) -> int:
     with bar, redirect_stdout(sys.stderr):
         result = igdoe.solve(**options)
     if arguments.explain:
-        steps = "\n".join(explaining.explain(result, recorded, warm_start, arguments.accept))
+        rule = arguments.accept, arguments.temperature_factor
+        steps = "\n".join(explaining.explain(result, recorded, warm_start, *rule))
         print(for_terminal(steps), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     present(result, arguments)
     return 0

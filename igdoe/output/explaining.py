@@ -5,14 +5,18 @@ The text is made after the search, so explaining never changes a result. The con
 told from the `Progress` reports that a callback has recorded.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 
 import numpy as np
 
 from igdoe.baselines import classical
+from igdoe.baselines.qig import TEMPERATURE_FACTOR as QIG_TEMPERATURE_FACTOR
 from igdoe.errors import InputError
 from igdoe.problem.instance import Instance, join_job_names
 from igdoe.problem.times import to_ticks
+from igdoe.search.acceptance import PAPERS_FACTOR
 from igdoe.search.result import Progress, Result
 from igdoe.solving import solve
 from igdoe.steps import insertion, makespan
@@ -41,13 +45,20 @@ def check_explainable(instance: Instance) -> None:
 
 
 def explain(
-    result: Result, iterations: Sequence[Progress], warm_start: bool, accept: str | None
+    result: Result,
+    iterations: Sequence[Progress],
+    warm_start: bool,
+    accept: str | None,
+    temperature_factor: float | None,
 ) -> Iterator[str]:
     """Lines on how the search began, and on each of the `iterations` that were recorded.
 
-    `warm_start` says that the user gave the first sequence. `accept` names the acceptance rule.
+    `warm_start` says that the user gave the first sequence.
+    `accept` and `temperature_factor` are the user's options, or None for the algorithm's own.
     """
     instance = result.instance
+    if result.algorithm == "johnson" and len(instance.machines) == 3:
+        yield from _johnson_condition(instance)
     if result.algorithm in ("johnson", "cds"):
         yield from _johnson_rounds(instance, result.algorithm)
     elif result.algorithm == "palmer":
@@ -72,8 +83,20 @@ def explain(
         yield f"\nAfter {opening}, the makespan is {before}."
     if accept == "against-start" and iterations:
         yield f"The rule against-start compares every candidate with {before}."
+    if temperature_factor is None:
+        is_qig = result.algorithm == "qig"
+        temperature_factor = QIG_TEMPERATURE_FACTOR if is_qig else PAPERS_FACTOR
+    # Decimal, unlike float, holds times of any size.
+    mean_time = Decimal(sum(instance.times.ravel().tolist())) / instance.times.size
+    temperature = Decimal(temperature_factor) * mean_time / 10
+    if iterations:
+        yield "A candidate that is worse by L is accepted with the probability exp(-L / T)."
+        yield (
+            f"The temperature is T = factor * mean time / 10 = "
+            f"{temperature_factor:g} * {mean_time:.4g} / 10 = {temperature:.4g}."
+        )
     for progress in iterations:
-        yield from _iteration(instance, progress, before)
+        yield from _iteration(instance, progress, before, temperature)
         if accept != "against-start":
             before = progress.current_makespan
     if result.iterations > len(iterations):
@@ -93,7 +116,9 @@ def _neh(instance: Instance, algorithm: str, tie_rule: str) -> Iterator[str]:
     yield from _insertions(instance, order, solve(instance, algorithm).sequence)
 
 
-def _iteration(instance: Instance, progress: Progress, before: float) -> Iterator[str]:
+def _iteration(
+    instance: Instance, progress: Progress, before: float, temperature: Decimal
+) -> Iterator[str]:
     """One iteration of Algorithm 1: destruction, construction, local search and acceptance."""
     # A recorded iteration has all four of these. The defaults are for the type checker.
     removed, rebuilt = progress.removed or [], progress.rebuilt_sequence or []
@@ -106,6 +131,10 @@ def _iteration(instance: Instance, progress: Progress, before: float) -> Iterato
         yield "  local search: no move improves it"
     else:
         yield f"  local search: {join_job_names(instance, candidate)} has the makespan {after}"
+    if after > before and temperature > 0:
+        loss = Decimal(after - before)
+        chance = math.exp(-loss / temperature)
+        yield f"  its probability is exp(-{loss:.4g} / {temperature:.4g}) = {chance:.2g}"
     if after < before:
         outcome = f"better than {before}: accepted"
     elif after == before:
@@ -132,6 +161,18 @@ def _insertions(instance: Instance, jobs: Sequence[int], final: Sequence[int]) -
         makespans[chosen] = f"[{makespans[chosen]}]"
         choice = f"{' '.join(makespans)} -> {join_job_names(instance, after)}"
         yield f"  insert {instance.jobs[job]}: by position {choice}"
+
+
+def _johnson_condition(instance: Instance) -> Iterator[str]:
+    """Why Johnson's rule is optimal on these three machines."""
+    first, middle, last = instance.machines
+    shortest_first, _, shortest_last = instance.times.min(axis=0).tolist()
+    longest_middle = instance.times.max(axis=0).tolist()[1]
+    yield "On three machines, Johnson's rule is optimal if the middle one is never the bottleneck."
+    yield f"Its longest time must be at most the shortest time on {first}, or that on {last}:"
+    for machine, shortest in [(first, shortest_first), (last, shortest_last)]:
+        verdict = "holds" if longest_middle <= shortest else "does not hold"
+        yield f"  {longest_middle} on {middle} <= {shortest} on {machine} {verdict}"
 
 
 def _johnson_rounds(instance: Instance, algorithm: str) -> Iterator[str]:

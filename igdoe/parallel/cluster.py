@@ -15,7 +15,7 @@ from typing import Any
 
 from igdoe.errors import InputError
 from igdoe.extras import import_extra
-from igdoe.parallel.processes import Outcome, Task
+from igdoe.parallel.processes import Outcome, Task, call_here
 
 _POLL_SECONDS = 0.25  # how often a waiting `run` asks whether it is cancelled
 _FETCH_SECONDS = 10  # how long it waits for the result of a task that has ended
@@ -88,7 +88,8 @@ class Cluster:
             for task in tasks:
                 # The task is hidden in a `partial`, since Dask takes apart a dataclass that it gets
                 # as an argument. `pure=False` makes Dask run the call even if it ran an equal one.
-                future = self._client.submit(partial(_try, function, task), pure=False)
+                # A task's exception comes back as a value, unlike a failure of the cluster.
+                future = self._client.submit(partial(call_here, function, task), pure=False)
                 future.add_done_callback(finished.put)
                 running[future] = task
             while running and not cancelled():
@@ -129,11 +130,3 @@ def _is_worth_logging(record: logging.LogRecord) -> bool:
     error = record.exc_info[1] if record.exc_info else None
     # `asyncio` has its own CancelledError. It is named as text, since that module loads slowly.
     return not (isinstance(error, OSError) or type(error).__name__ == "CancelledError")
-
-
-def _try(function: Callable[[Task], Outcome], task: Task) -> Outcome | Exception:
-    """Return the task's exception as a value, to tell it apart from a failure of the cluster."""
-    try:
-        return function(task)
-    except Exception as error:
-        return error

@@ -26,6 +26,10 @@ class WorkerDiedError(RuntimeError):
     """A process ended without an answer."""
 
 
+class NoProcessError(InputError):
+    """The system starts no process. Python in a browser cannot, and a full system will not."""
+
+
 def cores() -> int:
     """The number of cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
@@ -43,18 +47,20 @@ class Child(Generic[Outcome]):
     def __init__(self, function: Callable[..., Outcome], *arguments: object) -> None:
         from pickle import PicklingError
 
-        import multiprocess
+        try:
+            import multiprocess
 
-        self.pipe, sender = multiprocess.Pipe(duplex=False)
-        self._process = multiprocess.Process(target=_answer, args=(sender, function, arguments))
-        with closing(sender):
-            try:
+            self.pipe, sender = multiprocess.Pipe(duplex=False)
+            self._process = multiprocess.Process(target=_answer, args=(sender, function, arguments))
+            with closing(sender):
                 self._process.start()
-            except (PicklingError, TypeError, AttributeError) as error:
-                raise InputError(
-                    f"your function cannot be sent to another process ({error}); "
-                    "put it in a file and give the file's path"
-                ) from None
+        except (OSError, ImportError) as error:
+            raise NoProcessError(f"cannot start another process here: {error}") from None
+        except (PicklingError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"your function cannot be sent to another process ({error}); "
+                "put it in a file and give the file's path"
+            ) from None
 
     def outcome(self) -> Outcome | Exception:
         """Wait for the call to end. Return its value, or the exception that it raised."""
@@ -113,21 +119,40 @@ def run_locally(
     """Call `function` on each task, `workers` at a time. Yield each task with its outcome.
 
     Tasks start in the given order, and are yielded as they end. Closing the generator kills the
-    processes that still run.
+    processes that still run. Where no process can be started, the tasks run in this one.
     """
-    from multiprocess.connection import wait
-
     waiting = deque(tasks)
     running: dict[Connection, tuple[Task, Child[Outcome]]] = {}
     try:
         while waiting or running:
             while waiting and len(running) < workers:
                 task = waiting.popleft()
-                child = Child(function, task)
-                running[child.pipe] = task, child
-            for pipe in wait(list(running)):
+                try:
+                    child = Child(function, task)
+                except NoProcessError:
+                    yield task, call_here(function, task)
+                else:
+                    running[child.pipe] = task, child
+            for pipe in _ready(list(running)):
                 task, child = running.pop(pipe)
                 yield task, child.outcome()
     finally:
         for _, child in running.values():
             child.kill()
+
+
+def _ready(pipes: list["Connection"]) -> list["Connection"]:
+    """Wait until some of these pipes have an answer, and return those."""
+    if not pipes:
+        return []
+    from multiprocess.connection import wait
+
+    return list(wait(pipes))
+
+
+def call_here(function: Callable[[Task], Outcome], task: Task) -> Outcome | Exception:
+    """Make the call in this process. Return its value, or the exception that it raised."""
+    try:
+        return function(task)
+    except Exception as error:
+        return error

@@ -16,6 +16,8 @@ from igdoe.search.run import Run, Solution
 # Takes the candidate and then the current solution, and says whether to go on from the candidate.
 Acceptance = Callable[[Run, Solution, Solution], bool]
 
+PAPERS_FACTOR = 0.4  # t of equation 6
+
 
 def metropolis(run: Run, temperature_factor: float) -> Acceptance:
     """Return the paper's acceptance rule, at the temperature T of equation 6.

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from igdoe.operators.contract import Operator
 from igdoe.operators.loading import DEFAULT_ENSEMBLE, load_operators
-from igdoe.search.acceptance import PRINTED_RULE, Acceptance, acceptance
+from igdoe.search.acceptance import PAPERS_FACTOR, PRINTED_RULE, Acceptance, acceptance
 from igdoe.search.construction import Placement, construct, earliest_best, neh
 from igdoe.search.local_search import one_move
 from igdoe.search.run import Attempt, Run, Solution
@@ -44,7 +44,7 @@ class Parts(NamedTuple):
 def ig_doe(
     run: Run,
     operators: Sequence[Operator] = (),
-    temperature_factor: float = 0.4,
+    temperature_factor: float = PAPERS_FACTOR,
     threshold: int | None = None,
     accept: str | Acceptance = PRINTED_RULE,
     local_search: LocalSearch = one_move,

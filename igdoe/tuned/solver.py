@@ -14,7 +14,7 @@ import numpy as np
 
 from igdoe.baselines.tie_breaking import random_best, random_lowest
 from igdoe.operators.contract import Operator, random_removal
-from igdoe.search.acceptance import PRINTED_RULE, Acceptance, acceptance
+from igdoe.search.acceptance import PAPERS_FACTOR, PRINTED_RULE, Acceptance, acceptance
 from igdoe.search.local_search import move, scan
 from igdoe.search.loop import (
     LocalSearch,
@@ -42,7 +42,7 @@ _WIDTH_PER_ITERATION = 4  # makes the beam cost about as much as the iterations 
 def tuned(
     run: Run,
     operators: Sequence[Operator] = (),
-    temperature_factor: float = 0.4,
+    temperature_factor: float = PAPERS_FACTOR,
     threshold: int | None = None,
     accept: str | Acceptance = PRINTED_RULE,
     local_search: LocalSearch | None = None,

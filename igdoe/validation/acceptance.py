@@ -29,6 +29,7 @@ from igdoe.errors import InputError
 from igdoe.problem.instance import Source
 from igdoe.problem.times import Array
 from igdoe.reading.load import as_instance
+from igdoe.search.acceptance import PAPERS_FACTOR
 from igdoe.validation.acceptance_log import Log, as_log
 from igdoe.validation.acceptance_rules import (
     RARE_RULES,
@@ -41,7 +42,6 @@ from igdoe.validation.acceptance_rules import (
 from igdoe.validation.mistakes import in_words
 from igdoe.validation.rounding import tolerance_for
 
-PAPERS_FACTOR = 0.4
 # These four are logarithms of ratios of probabilities.
 _TO_FAIL = math.log(2000)  # K: so a correct log fails at most once in 2,000
 _TO_RULE_OUT = math.log(100)  # a rule that explains the log so much worse than another is out

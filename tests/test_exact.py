@@ -43,7 +43,7 @@ def assert_proves_the_optimum(times):
 @pytest.fixture(params=["large blocks", "one node", "pairs"])
 def any_tree(request, monkeypatch):
     if request.param == "one node":
-        monkeypatch.setattr(tree, "_BLOCK_CELLS", 1)
+        monkeypatch.setattr(tree, "_BLOCK_CELLS", 0)
     if request.param == "pairs":
         for name, value in [("_NODES_BEFORE_PAIRS", 0), ("_LEAST_MACHINES_FOR_PAIRS", 2)]:
             monkeypatch.setattr(tree, name, value)
@@ -77,7 +77,7 @@ def test_the_tree_visits_the_nodes_of_its_plain_twin(seed, monkeypatch):
         None,
         exhaust(new_run(times), optimum)[0].nodes_visited,
     )
-    monkeypatch.setattr(tree, "_BLOCK_CELLS", 1)
+    monkeypatch.setattr(tree, "_BLOCK_CELLS", 0)
     run = new_run(times)
     sequence, visited = branch_and_bound(times.tolist(), run.best.makespan)
     assert exhaust(run)[0].nodes_visited == visited
@@ -240,3 +240,14 @@ def test_ctrl_c_keeps_the_bound_that_the_tree_has_proven(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         search.search(np.inf)
     assert 0 < run.lower_bound == search.lower_bound()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_forecast_of_a_trees_size(seed, monkeypatch):
+    times = random_times(13, 10, seed)
+    optimum = igdoe.solve(times, "exact").makespan
+    monkeypatch.setattr(tree, "_FORECAST_SAMPLE", 10**9)
+    nodes = exhaust(new_run(times), optimum)[0].nodes_visited
+    assert Tree(new_run(times), optimum).forecast() == nodes
+    monkeypatch.setattr(tree, "_FORECAST_SAMPLE", 60)
+    assert nodes / 2 < Tree(new_run(times), optimum).forecast() < 2 * nodes

@@ -7,6 +7,7 @@ import pytest
 from helpers import random_times, simulate
 
 import igdoe
+from igdoe.kernels.lockstep import LockstepKernel
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run
 from igdoe.tuned.beam_pass import Beam
@@ -69,6 +70,7 @@ def spent(monkeypatch):
     charge(Beam, "grow", "beam", lambda beam: 2e-6 * (20 + len(beam)))
     charge(Tree, "step", "tree", lambda tree: 2e-3)
     charge(Run, "end_iteration", "greedy", lambda run: 2e-3)
+    charge(LockstepKernel, "insertions", "annealing", lambda kernel: 2e-3)
     monkeypatch.setattr(Budget, "elapsed", lambda budget: seconds.total())
     return seconds
 
@@ -87,12 +89,47 @@ def widths(spent, monkeypatch):
 
 
 def test_under_a_time_limit_the_beam_gets_most_of_the_time(spent, widths):
-    result = igdoe.solve(random_times(50, 20), time_limit=0.5, seed=1)
+    result = igdoe.solve(random_times(70, 20), time_limit=0.5, seed=1)
     assert result.stop_reason == "time limit"
     assert 0.6 * 0.5 < spent["beam"] < 0.85 * 0.5
     assert np.median(widths) > 100  # the time goes into wide passes, not into many narrow ones
     assert spent["greedy"] > 0.1 * 0.5
     assert spent["tree"] > 0
+    assert not spent["annealing"]
+
+
+@pytest.mark.parametrize(("jobs", "beam", "annealing"), [(30, 0.42, 0.53), (50, 0.7, 0.27)])
+def test_in_a_small_shop_annealing_follows_the_beam(jobs, beam, annealing, spent):
+    igdoe.solve(random_times(jobs, 20), time_limit=0.5, seed=1)
+    assert spent["beam"] / 0.5 == pytest.approx(beam, abs=0.06)
+    assert spent["annealing"] / 0.5 == pytest.approx(annealing, abs=0.06)
+    assert spent["tree"] / 0.5 < 0.05  # a proof is hopeless here
+
+
+def test_a_proof_that_is_forecast_to_fit_gets_the_time(spent):
+    result = igdoe.solve(random_times(16, 16, 1), time_limit=2, seed=1)
+    assert result.optimal
+    assert spent["tree"] > spent["beam"]
+    assert not spent["annealing"]
+
+
+# Release 0.2.0 gave these. The figures in docs/results.md for larger shops rest on that path.
+@pytest.mark.parametrize(
+    ("algorithm", "size", "limits", "wanted"),
+    [
+        ("tuned", (61, 20), {"max_iterations": 30}, (4341, 4279, 30, 41, 54, 42)),
+        ("tuned", (130, 40), {"max_iterations": 10}, (9560, 8654, 10, 127, 14, 86)),
+        ("beam", (61, 15), {"max_iterations": 2}, (4045, 3938, 2, 27, 56, 9)),
+        ("exact", (61, 10), {"max_iterations": 40}, (3633, 3622, 40, 17, 7, 14)),
+        ("tuned", (61, 20), {"time_limit": 0.3}, (4337, 4142, 39, 41, 54, 42)),
+        ("tuned", (30, 31), {"time_limit": 0.2}, (3553, 3156, 22, 12, 26, 8)),
+        ("tuned", (130, 30), {"time_limit": 0.2}, (8507, 7995, 6, 75, 7, 3)),
+    ],
+)
+def test_shops_that_are_not_small_keep_their_path(algorithm, size, limits, wanted, spent):
+    times = np.random.default_rng(size[0]).integers(1, 100, size)
+    result = igdoe.solve(times, algorithm, seed=1, **limits)
+    assert (result.makespan, result.lower_bound, result.iterations, *result.sequence[:3]) == wanted
 
 
 @pytest.mark.parametrize("limits", [{}, {"time_limit": 1000}], ids=["alone", "with a time limit"])

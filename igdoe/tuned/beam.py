@@ -12,15 +12,16 @@ import numpy as np
 from igdoe.baselines.classical import johnson, johnson_holds, palmer_order
 from igdoe.problem.times import Array
 from igdoe.search.construction import neh
-from igdoe.search.run import Run
-from igdoe.tuned.beam_pass import MOST_CANDIDATES, Beam, widest
-from igdoe.tuned.guide import usual_balance
+from igdoe.search.run import Run, Solution
+from igdoe.tuned.beam_pass import MOST_CANDIDATES, Beam, guide_for, widest
+from igdoe.tuned.sizes import is_small
 from igdoe.tuned.tree import Tree
 
 PROBE_SHARE = 0.015  # of the time limit, for each probe
 _NARROWEST_PROBE = 16
 _PROBE_STEP = 0.6  # a change of the balance so large that the luck of a probe cannot hide it
 _BALANCE_NOISE = 0.3  # repeated passes vary the balance by up to this much
+_NEARLY = 100  # a schedule is nearly the best if it is longer by at most one part in so many
 _SECONDS_PER_CELL = 1.1e-9  # to try one job on one machine, on a current processor
 _LONG_SHOP = 12  # jobs per machine
 _NEH_JOBS = 1000  # beyond this, NEH takes longer than a narrow pass
@@ -64,13 +65,16 @@ class BeamSearch:
         widest: the width that fits in memory.
         passes: how many wide passes should share the time. With many jobs and machines, luck
             evens out within a pass, and one wide pass is best. Otherwise several do better.
+        found: the schedules of the wide passes so far.
     """
 
     def __init__(self, run: Run) -> None:
-        self._run, self._balance = run, usual_balance(run.jobs, run.machines)
+        self._run = run
+        self._balance = guide_for(run).usual_balance(run.jobs, run.machines)
         self._vary = run.is_helper  # whether the next wide pass could repeat another one
         self.widest = widest(run)
         self.passes = 1 if run.jobs > 120 and run.machines >= 30 else 7
+        self.found: list[Solution] = []
 
     def probe(self, seconds: float, width: int) -> float | None:
         """Lower the balance while narrow passes gain by it, and return their lowest makespan.
@@ -81,27 +85,39 @@ class BeamSearch:
         width = int(min(width, self._affordable_width(seconds)))
         if width < _NARROWEST_PROBE:
             return None
-        lowest = self._pass(self._balance, math.inf, width)
-        while (makespan := self._pass(self._balance - _PROBE_STEP, math.inf, width)) < lowest:
+        lowest = self._probe_once(self._balance, width)
+        while (makespan := self._probe_once(self._balance - _PROBE_STEP, width)) < lowest:
             lowest, self._balance = makespan, self._balance - _PROBE_STEP
         return lowest
 
     def improve(self, seconds: float, width: int) -> None:
         """Try to beat the best schedule with one pass, of at most `seconds` and `width`."""
-        shift = self._run.rng.uniform(-_BALANCE_NOISE, _BALANCE_NOISE) if self._vary else 0
-        self._vary, best = True, self._run.best.makespan
-        if self._pass(self._balance + shift, seconds, width, limit=best) < best:
-            self._balance += shift / 2  # only half, because the gain may have been luck
+        run, best = self._run, self._run.best.makespan
+        shift = run.rng.uniform(-_BALANCE_NOISE, _BALANCE_NOISE) if self._vary else 0
+        # In a small shop, a schedule that is nearly the best is still a start for the annealing.
+        limit = best + best // _NEARLY if is_small(run) else best
+        nodes = Beam(run, self._balance + shift, limit)
+        if is_small(run) and self._vary:
+            nodes.shake()
+        self._vary = True
+        if solution := self._pass(nodes, seconds, width):
+            self.found.append(solution)
+            if solution.makespan < best:
+                self._balance += shift / 2  # only half, because the gain may have been luck
 
-    def _pass(self, balance: float, seconds: float, width: int, limit: float = math.inf) -> float:
-        """Make one pass, and return the makespan that it found; infinity if it found none."""
+    def _probe_once(self, balance: float, width: int) -> float:
+        """The makespan of one pass that prunes nothing; infinity if the run has to stop."""
+        solution = self._pass(Beam(self._run, balance), math.inf, width)
+        return solution.makespan if solution else math.inf
+
+    def _pass(self, nodes: Beam, seconds: float, width: int) -> Solution | None:
+        """Make one pass. If it finds a schedule, offer that to the run, and return it."""
         run = self._run
         if run.solved() or run.must_stop():
-            return math.inf
+            return None
         deadline = run.budget.elapsed() + seconds
-        nodes = Beam(run, balance, limit)
         solution = nodes.search(self._widths(nodes, deadline, min(width, self.widest)))
-        return run.begin_with(solution).makespan if solution else math.inf
+        return run.begin_with(solution) if solution else None
 
     def _affordable_width(self, seconds: float) -> float:
         """A first guess at the width of a pass that takes `seconds`."""

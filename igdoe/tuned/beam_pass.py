@@ -2,9 +2,9 @@
 
 The nodes are those of `plain_tree.py`: a prefix, a suffix, and free jobs to go between them.
 Beam search goes down that tree one level at a time, and never back. On each level it gives
-every node one more job, scores these children with the guide of `guide.py`, and keeps only the
-`width` best. After n levels the nodes are whole schedules. A wider beam is slower, but is less
-likely to discard a good node.
+every node one more job, scores these children with a guide, and keeps only the `width` best.
+After n levels the nodes are whole schedules. A wider beam is slower, but is less likely to
+discard a good node.
 
 Levels add to the prefix and to the suffix in turn. The suffix is a prefix of the shop run
 backwards, so both share all code: `near` is the side that gets the next job, and `far` the other.
@@ -23,15 +23,20 @@ import numpy as np
 from igdoe.baselines.classical import palmer_order
 from igdoe.problem.times import Array
 from igdoe.search.run import Run, Solution
-from igdoe.tuned.guide import Guide, awkwardness
+from igdoe.tuned.level import Children, Estimate, Guide, Level
+from igdoe.tuned.load_guide import LoadGuide
+from igdoe.tuned.path_guide import PathGuide
+from igdoe.tuned.prices import awkwardness
+from igdoe.tuned.sizes import is_small
 
 SHORTLIST = 3  # children that are evaluated exactly, for each one that is kept
 MOST_CANDIDATES = 1000  # jobs tried on one level, so that a pass is linear in a huge n
 _BLOCK_CELLS = 600_000  # keeps the estimate of idle time within the processor's cache
 _NEVER = np.float32(1e30)  # the cost of a job that is not free
+_PRICE_NOISE = 1.2  # about the spread of the jobs' awkwardness
 _MEMORY_BYTES = 280 * 2**20
 
-Children = tuple[Array, Array]  # each child's parent, and the column of its job
+Pairs = tuple[Array, Array]  # each child's parent, and the column of its job
 
 
 class Side(NamedTuple):
@@ -42,6 +47,11 @@ class Side(NamedTuple):
 
     def take(self, nodes: Array) -> "Side":
         return Side(self.front.take(nodes, axis=1), self.idle.take(nodes, axis=1))
+
+
+def guide_for(run: Run) -> type[PathGuide | LoadGuide]:
+    """The guide that suits the size of the shop."""
+    return PathGuide if is_small(run) else LoadGuide
 
 
 def widest(run: Run) -> int:
@@ -77,6 +87,15 @@ class Beam:
         self.jobs = palmer_order(run.ticks)  # a fair order, in case the pass is cut short
         self.free = np.ones((1, run.jobs), bool)
         self.history: list[tuple[Array, Array]] = []
+        self._suffix_first = False
+
+    def shake(self) -> None:
+        """Before the first level: make this pass unlike others that have the same balance."""
+        rng = self._run.rng
+        self._awkward += _PRICE_NOISE * rng.standard_normal(len(self.jobs), np.float32)
+        if rng.random() < 0.5:
+            self._suffix_first = True
+            self._turn_round()
 
     def __len__(self) -> int:
         return len(self.free)
@@ -98,28 +117,16 @@ class Beam:
     def grow(self, width: int) -> None:
         """Go one level down: replace the nodes by their `width` best children."""
         run, loads = self._run, self._loads()
-        guide = Guide(self._balance, run.jobs - len(self.history) - 1, run.jobs, run.machines)
 
-        # 1. Prepare the score. A child starts from its parent's `base`, gets its job's reward,
-        # and pays `slopes[machine, parent]` for each unit of idle time that the job causes.
-        front, far_front = self._scaled(self.near.front), self._scaled(self.far.front)
-        base, slopes = guide.soft_maximum(self._scaled(loads))
-        base += guide.side_cost(front, self._scaled(self.near.idle))
-        base += guide.side_cost(far_front, self._scaled(self.far.idle))
-        base += guide.buffer_cost(far_front)
-        slopes += guide.idle_weights[:, None]
-        rewards = guide.work_weight * self._job_work[self.jobs]
-        if guide.price_weight:
-            prices, owed = guide.prices(self._awkward[self.jobs], self.free)
-            base += owed
-            rewards += prices
+        # 1. Show the nodes to the guide.
+        free_jobs = run.jobs - len(self.history) - 1  # of each child
+        guide: Guide = guide_for(run)(self._level(loads), self._balance, free_jobs, run.jobs)
 
         # 2. List the children, each as a parent and a column. If they are many, take a shortlist.
         if np.count_nonzero(self.free) <= SHORTLIST * width:
             parents, columns = np.nonzero(self.free)
         else:
-            node_costs = base + guide.bound_weight * self._scaled(loads.max(axis=0))
-            parents, columns = self._shortlist(node_costs, slopes, rewards, width)
+            parents, columns = self._shortlist(guide.estimate(), width)
 
         # 3. Evaluate them exactly: equation 4, one machine at a time.
         before = self.near.front.take(parents, axis=1)
@@ -136,9 +143,8 @@ class Beam:
         # 4. Prune by the bound, and then keep the lowest scores.
         kept = np.flatnonzero(bounds < self._limit)
         if len(kept) > width:
-            scores = base[parents] - rewards[columns] + guide.bound_weight * self._scaled(bounds)
-            scores += np.einsum("iw,iw->w", slopes.take(parents, axis=1), self._scaled(waits))
-            scores += guide.buffer_cost(self._scaled(ends))
+            children = Children(parents, columns, *map(self._scaled, (ends, waits, bounds)))
+            scores = guide.scores(children)
             kept = kept[_lowest(scores[kept], width)]
         kept = kept[np.argsort(parents[kept], kind="stable")]  # so that siblings stand together
 
@@ -146,7 +152,7 @@ class Beam:
         parents, columns = parents[kept], columns[kept]
         idle = self.near.idle.take(parents, axis=1) + waits.take(kept, axis=1)
         self.near, self.far = self.far.take(parents), Side(ends.take(kept, axis=1), idle)
-        self._times, self._far_times, self._work = self._far_times, self._times, self._work[::-1]
+        self._turn_round()
         self.history.append((parents.astype(np.int32), self.jobs[columns].astype(np.int32)))
         self.free = self.free[parents]
         self.free[np.arange(len(kept)), columns] = False
@@ -154,13 +160,26 @@ class Beam:
             wanted = self.free.any(axis=0)
             self.jobs, self.free = self.jobs[wanted], self.free.compress(wanted, axis=1)
 
-    def _shortlist(self, node_costs: Array, slopes: Array, rewards: Array, width: int) -> Children:
+    def _turn_round(self) -> None:
+        """List the machines in the other side's order."""
+        self._times, self._far_times, self._work = self._far_times, self._times, self._work[::-1]
+
+    def _level(self, loads: Array) -> Level:
+        """The nodes and the jobs, in the guide's unit of time."""
+        of_nodes = map(self._scaled, (*self.near, *self.far, loads))
+        front, idle, far_front, far_idle, loads = of_nodes
+        times = self._scaled(self._times.take(self.jobs, axis=1))
+        work, awkward = self._job_work[self.jobs], self._awkward[self.jobs]
+        return Level(front, idle, far_front, far_idle, loads, self.free, times, work, awkward)
+
+    def _shortlist(self, estimate: Estimate, width: int) -> Pairs:
         """The `SHORTLIST * width` most promising children, by a fast estimate of their scores.
 
         A family is the nodes that have one parent. Their last jobs went to what is now the far
         side, so they have the same near side, and a new job causes the same idle time in all.
         So we estimate once for each family, and only then look at its nodes.
         """
+        node_costs, wait_weights, rewards = estimate
         # With very many jobs, try every `stride`-th job, and start one further on each level.
         stride = math.ceil(len(self.jobs) / MOST_CANDIDATES)
         tried = slice(len(self.history) % stride, None, stride)
@@ -173,7 +192,7 @@ class Beam:
         # `costs[family, job]`: the estimate for adding that job to the family's best node.
         fronts = self._scaled(self.near.front.take(eldest, axis=1))
         times = self._scaled(self._times.take(self.jobs[tried], axis=1))
-        costs = _weighted_idle(fronts, times, slopes.mean(axis=1), self._run)
+        costs = _weighted_idle(fronts, times, wait_weights, self._run)
         costs -= rewards[tried]
         family_best = np.minimum.reduceat(node_costs, eldest)
         costs += family_best[:, None]
@@ -202,8 +221,11 @@ class Beam:
         for parents, jobs in reversed(self.history):
             placed.append(jobs[node])
             node = parents[node]
-        order = np.array(placed[::-1], np.intp)  # even levels made the prefix, odd ones the suffix
-        return np.concatenate([order[::2], middle, order[1::2][::-1]])
+        order = np.array(placed[::-1], np.intp)
+        prefix, suffix = order[::2], order[1::2]  # the levels took turns
+        if self._suffix_first:
+            prefix, suffix = suffix, prefix
+        return np.concatenate([prefix, middle, suffix[::-1]])
 
     def _loads(self) -> Array:
         """`[machine, node]`, with the machines in the near side's order."""

@@ -1,7 +1,8 @@
-"""The default solver, `tuned`. It shares its budget among three methods.
+"""The default solver, `tuned`. It shares its budget among four methods.
 
 * Beam search (`beam.py`) builds good schedules.
 * Branch and bound (`exact.py`) raises the lower bound, and ends the search with a proof if it can.
+* In a small shop, population annealing (`annealing.py`) improves the beam's schedules.
 * Iterated greedy improves the best schedule. It is the paper's Algorithm 1, but it breaks ties
   at random, and its local search is `steepest_descent`.
 """
@@ -25,6 +26,8 @@ from igdoe.search.loop import (
 from igdoe.search.run import Run, Solution
 from igdoe.tuned.beam import PROBE_SHARE, BeamSearch, first_solution
 from igdoe.tuned.exact import IterativeDeepening
+from igdoe.tuned.sizes import is_small
+from igdoe.tuned.small_shops import finish_small_shop
 from igdoe.tuned.tree import Tree
 
 _REMOVALS = (6, 4, 8)  # how many jobs each of the default operators removes
@@ -47,7 +50,7 @@ def tuned(
     accept: str | Acceptance = PRINTED_RULE,
     local_search: LocalSearch | None = None,
 ) -> None:
-    """Share the time among beam search, branch and bound, and iterated greedy: docs/tuned.md."""
+    """Share the budget among the methods, as docs/tuned.md describes."""
     parts = Parts(
         operators or [random_removal(count) for count in _REMOVALS],
         threshold or paper_threshold(run.jobs),
@@ -70,20 +73,11 @@ def tuned(
 
 
 def _share_the_time(run: Run, parts: Parts) -> None:
-    """Try each method briefly, and then alternate between proving and searching.
+    """Try each method briefly, and then follow the plan for the size of the shop.
 
     The time that this leaves goes to iterated greedy.
     """
     seconds, beam, deepening = run.budget.seconds, BeamSearch(run), IterativeDeepening(run)
-    # One tree for the whole proof. It is made at its first use, when the best schedule is good.
-    whole_tree = cache(lambda: Tree(run, run.best.makespan))
-
-    def prove_if_near(allowed: float) -> None:
-        if deepening.is_near():  # either way to a proof may be much quicker, so try both
-            deepening.search(allowed / 2)
-            if not run.finished():
-                whole_tree().search(allowed / 2)
-
     trial = min(_TRIAL * seconds, _TRIAL_SECONDS_PER_JOB * run.jobs)
     with run.phase(trial):
         iterated_greedy(run, run.best, parts)
@@ -93,12 +87,32 @@ def _share_the_time(run: Run, parts: Parts) -> None:
     if run.jobs <= _TINY:  # a short pass usually finds the optimum, so the proof gets the rest
         beam.improve(trial, beam.widest)
         if not run.finished():
-            whole_tree().search(_PROOF_IF_TINY * run.budget.seconds_left())
+            Tree(run, run.best.makespan).search(_PROOF_IF_TINY * run.budget.seconds_left())
         return
     deepening.search(_TRIAL * seconds)
 
-    beam_end = seconds * _beam_share(run.jobs, probe_makespan, greedy_makespan)
-    round_seconds = _BEAM_IF_AHEAD * seconds / beam.passes
+    beam_share = _beam_share(run.jobs, probe_makespan, greedy_makespan)
+    if is_small(run):
+        finish_small_shop(run, beam, deepening, beam_share)
+    else:
+        _finish_large_shop(run, parts, beam, deepening, beam_share)
+
+
+def _finish_large_shop(
+    run: Run, parts: Parts, beam: BeamSearch, deepening: IterativeDeepening, beam_share: float
+) -> None:
+    """Alternate between proving and searching: first with the beam, then with iterated greedy."""
+    seconds = run.budget.seconds
+    # One tree for the whole proof. It is made at its first use, when the best schedule is good.
+    whole_tree = cache(lambda: Tree(run, run.best.makespan))
+
+    def prove_if_near(allowed: float) -> None:
+        if deepening.is_near():  # either way to a proof may be much quicker, so try both
+            deepening.search(allowed / 2)
+            if not run.finished():
+                whole_tree().search(allowed / 2)
+
+    beam_end, round_seconds = seconds * beam_share, _BEAM_IF_AHEAD * seconds / beam.passes
     while not run.finished():
         while deepening.is_promising() and not run.finished():
             deepening.search(_TRIAL * seconds)

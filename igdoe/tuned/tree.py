@@ -18,14 +18,17 @@ from igdoe.kernels.batched import narrowest_type
 from igdoe.problem.times import Array
 from igdoe.search.run import Run
 from igdoe.tuned.pairs import PairBound
+from igdoe.tuned.sizes import is_small
 
 # A block's size is counted in cells, which are jobs x nodes. It grows as the search goes on.
 _FIRST_BLOCK_CELLS = 15_000  # small blocks reach a leaf soon
 _BLOCK_CELLS = 120_000  # large blocks need fewer calls, and this size still fits the cache
+_SMALL_SHOP_FACTOR = 3  # the long proofs of small shops gain from still larger blocks
 _MEMORY_BYTES = 200 * 2**20
 # The two-machine bound pays in large trees with few jobs and many machines.
 _NODES_BEFORE_PAIRS, _MOST_JOBS_FOR_PAIRS, _LEAST_MACHINES_FOR_PAIRS = 10_000, 25, 13
 _SAMPLE = 200  # the number of nodes on which its pairs are chosen
+_FORECAST_SAMPLE = 400  # nodes on each level
 
 
 class Nodes(NamedTuple):
@@ -137,6 +140,20 @@ class Tree:
         level.waiting = level.waiting.part(slice(count, None))
         return True
 
+    def forecast(self) -> float:
+        """Estimate how many nodes a new tree has, after Knuth (1975). This uses the tree up.
+
+        We visit only every k-th child of a level, so each one stands for k children.
+        """
+        total = stands_for = 1.0
+        while len(self.stack) < self._run.jobs and (count := len(self.stack[-1].waiting.job)):
+            level, k = self.stack[-1], math.ceil(count / _FORECAST_SAMPLE)
+            total += stands_for * count
+            block = level.waiting.part(slice(k // 2, None, k))
+            stands_for *= count / len(block.job)
+            self._branch(self._visit(level.nodes, block), block)
+        return total
+
     def _visit(self, parents: Nodes, block: Children) -> Nodes:
         """Make full nodes of a block: copy each child's parent, and add the child's job."""
         self.nodes_visited += len(block.job)
@@ -216,7 +233,8 @@ def _sizes_that_fit(run: Run, dtype: np.dtype[np.generic]) -> tuple[int, int]:
     time_bytes = 64 if dtype.hasobject else dtype.itemsize
     children = max(1, half_a_level // (time_bytes + 9))  # a parent, a side and a job take 9 bytes
     nodes = half_a_level // (run.jobs + 3 * run.machines * time_bytes)
-    return children, max(1, min(nodes, children // run.jobs, _BLOCK_CELLS // run.jobs))
+    cells = _BLOCK_CELLS * (_SMALL_SHOP_FACTOR if is_small(run) else 1)
+    return children, max(1, min(nodes, children // run.jobs, cells // run.jobs))
 
 
 def _identical_jobs(ticks: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The guide: the score by which the beam search of `beam_pass.py` ranks nodes. Lower is better.
+"""The guide for shops that are not small. It scores a node by its loads and its idle time.
 
 A node's bound, its highest load, says little while most jobs are free. So the guide adds up
 
@@ -9,10 +9,9 @@ A node's bound, its highest load, says little while most jobs are free. So the g
 * a penalty for thin buffers, which cause idle time later. A buffer is the difference between
   the fronts of two neighbouring machines;
 * a reward for work done, so that the long jobs are not left to the end;
-* in small shops, a price on each free job. It is high if the job is awkward to fit in, or if most
-  other nodes have put it off too, which keeps the beam varied.
+* below 120 jobs, the prices of `prices.py`.
 
-The last four fade as the schedule fills. Times are in units of a fiftieth of the mean time.
+The last four fade as the schedule fills.
 The constants were fitted on generated instances, and checked on the VRF training set.
 """
 
@@ -21,18 +20,21 @@ import math
 import numpy as np
 
 from igdoe.problem.times import Array
+from igdoe.tuned.level import Children, Estimate, Level
+from igdoe.tuned.prices import prices
 
 
-class Guide:
-    """The weights on one level of the search, whose nodes have `free` jobs left.
+class LoadGuide:
+    """Scores the children of one level. Each child has `free` jobs left.
 
     `balance` is near 0 where one machine decides the makespan, and near 1 where all do.
     """
 
-    def __init__(self, balance: float, free: int, jobs: int, machines: int) -> None:
+    def __init__(self, level: Level, balance: float, free: int, jobs: int) -> None:
         def blend(at_0: float, at_1: float) -> float:
             return at_0 + balance * (at_1 - at_0)
 
+        self._level, machines = level, len(level.loads)
         balance, share = min(max(balance, -1), 1.75), free / jobs
         fade = share ** blend(0.55, 0.38) / machines
         x = np.arange(machines) / max(1, machines - 1) - 0.5  # each machine's place in the line
@@ -47,58 +49,65 @@ class Guide:
         self.work_weight = fade * blend(-0.08, 0.14)
         self.price_weight = _few_jobs(jobs) * share**0.5
 
-    def soft_maximum(self, loads: Array) -> tuple[Array, Array]:
+        # A child starts from its parent's `base`, gets its job's reward, and pays
+        # `slopes[machine, parent]` for each unit of idle time that the job causes.
+        self._base, self._slopes = self._soft_maximum(level.loads)
+        self._base += self._side_cost(level.front, level.idle)
+        self._base += self._side_cost(level.far_front, level.far_idle)
+        self._base += self._buffer_cost(level.far_front)
+        self._slopes += self.idle_weights[:, None]
+        self._rewards = self.work_weight * level.job_work
+        if self.price_weight:
+            job_prices, owed = prices(level, self.price_weight)
+            self._base += owed
+            self._rewards += job_prices
+
+    @staticmethod
+    def usual_balance(jobs: int, machines: int) -> float:
+        """Where to start looking: the balance that suits uniform random times.
+
+        Idle time grows with m, and the differences between the machines' work with sqrt(n).
+        Beyond 1000 jobs, beams are narrow and leave more idle time, so it falls no further.
+        """
+        by_shape = 1.58 * math.tanh(math.log(machines**2 / min(jobs, 1000)) / 2.4)
+        balance = min(by_shape, 1.6 * math.log(machines / 10))
+        return max(-0.4, balance - 0.2 * _few_machines(machines) - 0.1 * _few_jobs(jobs))
+
+    def estimate(self) -> Estimate:
+        """The score without the change in the bound and in the near side's buffers."""
+        node_costs = self._base + self.bound_weight * self._level.loads.max(axis=0)
+        return Estimate(node_costs, self._slopes.mean(axis=1), self._rewards)
+
+    def scores(self, children: Children) -> Array:
+        """The full score of each child."""
+        parents, columns = children.parents, children.columns
+        scores: Array = self._base[parents] - self._rewards[columns]
+        scores += self.bound_weight * children.bounds
+        scores += np.einsum("iw,iw->w", self._slopes.take(parents, axis=1), children.waits)
+        scores += self._buffer_cost(children.front)
+        return scores
+
+    def _soft_maximum(self, loads: Array) -> tuple[Array, Array]:
         """For `loads[machine, node]`: the soft maximum, and its slope for each machine."""
         highest = loads.max(axis=0)
         slopes = np.exp((loads - highest) / self.softness)
         total = slopes.sum(axis=0)
         return highest + self.softness * np.log(total), slopes / total
 
-    def side_cost(self, front: Array, idle: Array) -> Array:
+    def _side_cost(self, front: Array, idle: Array) -> Array:
         """For each node: a side's weighted idle time, less the reward for its work."""
         # The work done on a machine is front - idle.
         cost: Array = np.einsum("i,iw->w", self.idle_weights + self.work_weight, idle)
         cost -= self.work_weight * front.sum(axis=0)
         return cost
 
-    def buffer_cost(self, front: Array) -> Array:
+    def _buffer_cost(self, front: Array) -> Array:
         """For each node: the weighted sum of squares of what its thin buffers lack."""
         lack = front[:-1] - front[1:]
         lack += self.thin_buffer
         lack += np.abs(lack)  # twice the positive part; faster than a maximum with a scalar
         cost: Array = self.buffer_weight / 4 * np.einsum("iw,iw->w", lack, lack)
         return cost
-
-    def prices(self, awkward: Array, free: Array) -> tuple[Array, Array]:
-        """For `free[node, job]`: each job's price, and each node's total over its free jobs."""
-        free = free.astype(np.float32)
-        prices = self.price_weight * (awkward + 3 * free.mean(axis=0))
-        return prices, np.einsum("wj,j->w", free, prices)
-
-
-def awkwardness(times: Array) -> Array:
-    """For `times[machine, job]`: how badly each job fits between others.
-
-    It fits badly if its times are uneven, lean to one end of the line, or bulge in the middle.
-    """
-    x = np.linspace(-1, 1, len(times), dtype=np.float32)[:, None]
-    lean, bulge = abs((x * times).sum(axis=0)), ((np.mean(x**2) - x**2) * times).sum(axis=0)
-    traits = np.array([times.std(axis=0), lean, bulge])
-    traits -= traits.mean(axis=1, keepdims=True)
-    traits /= traits.std(axis=1, keepdims=True) + 1e-3  # the jobs may all be alike
-    score: Array = 0.5 * traits[0] + 0.7 * traits[1] + 0.7 * traits[2]
-    return score
-
-
-def usual_balance(jobs: int, machines: int) -> float:
-    """Where to start looking: the balance that suits uniform random times.
-
-    Idle time grows with m, and the differences between the machines' work with sqrt(n).
-    Beyond 1000 jobs, beams are narrow and leave more idle time, so the balance falls no further.
-    """
-    by_shape = 1.58 * math.tanh(math.log(machines**2 / min(jobs, 1000)) / 2.4)
-    balance = min(by_shape, 1.6 * math.log(machines / 10))
-    return max(-0.4, balance - 0.2 * _few_machines(machines) - 0.1 * _few_jobs(jobs))
 
 
 def _few_jobs(jobs: int) -> float:

@@ -1,8 +1,10 @@
 """Every example, and every Python snippet of the README and the docs."""
 
 import doctest
+import inspect
 import re
 import shutil
+from operator import attrgetter
 
 import nbformat
 import pytest
@@ -10,6 +12,7 @@ from helpers import ROOT, run_python
 from nbclient import NotebookClient
 
 import igdoe
+import sandbox
 
 PAGES = [ROOT / "README.md", ROOT / "instances/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The client needs a server: see test_service.py.
@@ -32,24 +35,35 @@ def test_example(script, tmp_path):
     assert re.search(PRINTED[script.name], done.stdout, re.S), done.stdout + done.stderr
 
 
+def printed_text(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return "".join(output.get("text", "") for output in outputs)
+
+
 @pytest.mark.parametrize(
     ("name", "shown"),
     [
-        ("lesson.ipynb", ["In-out table: makespan 24", "switches"]),
+        ("lesson.ipynb", ["In-out table: makespan 24", "Switching wins with", "Optimal: False"]),
         (
             "build_your_own_ig.ipynb",
             ["ascending", "best fit      against-start", "same path: True"],
         ),
+        ("scoe_step_by_step.ipynb", ["forbidden: ", "cover what these miss", "so it is real"]),
     ],
 )
 def test_notebook(name, shown, tmp_path, monkeypatch):
-    """Their cells assert values too."""
+    """It runs, it prints what is stored in it, and it is small. Its cells assert values too."""
     monkeypatch.delenv("MPLBACKEND")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    notebook = nbformat.read(ROOT / "examples" / name, 4)
-    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
-    outputs = str([cell.get("outputs") for cell in notebook.cells])
-    assert [text for text in [*shown, "text/html", "image/png"] if text not in outputs] == []
+    shutil.copytree(ROOT / "examples/candidates", tmp_path / "candidates")
+    path = ROOT / "examples" / name
+    stored, fresh = nbformat.read(path, 4), nbformat.read(path, 4)
+    NotebookClient(fresh, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
+    for notebook in (stored, fresh):
+        outputs = str([cell.get("outputs") for cell in notebook.cells])
+        assert [text for text in [*shown, "image/png"] if text not in outputs] == []
+    assert printed_text(fresh) == printed_text(stored)
+    assert path.stat().st_size < 150_000
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -64,8 +78,29 @@ def test_snippets_run_and_links_hold(page, tmp_path, monkeypatch):
             session = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
             assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
             names = session.globs
-    links = re.findall(r"\]\((?!http)([^)#]+)", text)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, section in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if section:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+            assert section in anchors, f"{file}#{section}"
+
+
+def test_the_page_of_the_interface_has_the_real_signatures():
+    calls = re.findall(r"`([\w.]+)\(([^`]*)\)`", (ROOT / "docs/api.md").read_text("utf-8"))
+    calls = [(name, listed.split(", ")) for name, listed in calls if name != "help"]
+    assert len(calls) > 25
+    for name, listed in calls:
+        package = igdoe if name in igdoe.__all__ else sandbox
+        parameters = inspect.signature(attrgetter(name)(package)).parameters.values()
+        real = [each.name + "=" * (each.kind == each.KEYWORD_ONLY) for each in parameters]
+        if listed[-1] == "...":
+            positional = [each for each in listed[:-1] if not each.endswith("=")]
+            assert real[: len(positional)] == positional, name
+            assert set(listed[:-1]) < set(real), name
+        else:
+            assert listed == real, name
 
 
 def test_the_map_of_the_paper_names_real_functions():

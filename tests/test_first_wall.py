@@ -118,7 +118,7 @@ names.append("spied")
 
 
 def test_each_construct_beyond_restricted_python_has_been_reviewed():
-    """A new one needs a row in docs/sandbox.md, and its attempts in faulty_operators.py."""
+    """A new one needs a row in docs/isolation.md, and its attempts in faulty_operators.py."""
     ours_alone = {name[6:] for name in vars(Policy) if name.startswith("visit_")}
     assert ours_alone == set(
         """AnnAssign Assign Attribute AugAssign Call ClassDef Constant ExceptHandler For FunctionDef

@@ -1,6 +1,6 @@
 """Comparisons that one seed cannot decide: paired runs, with a 95 % interval. Needs gcc and SciPy.
 
-python examples/benchmarks/close_calls.py      (20 minutes; it needs `igdoe fetch industrial`)
+python examples/benchmarks/close_calls.py      (five minutes; it needs `igdoe fetch industrial`)
 """
 
 from pathlib import Path
@@ -27,9 +27,6 @@ def against_c(what, instances, **budget):
 
 if __name__ == "__main__":
     rng = np.random.default_rng(2026)
-    sizes = [(jobs, machines) for jobs in (30, 40, 50, 60) for machines in (10, 15, 20)]
-    tables = [igdoe.Instance(rng.integers(1, 100, size)) for size in sizes for _ in range(32)]
-    against_c("30 to 60 jobs on 10 to 20 machines, 2 s", tables, time_limit=2)
     for name in ("80_20_1", "80_20_2", "100_20_1", "100_40_1"):
         against_c(name, [f"RealPFSP_{name}"], seeds=10)
 

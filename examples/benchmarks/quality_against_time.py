@@ -1,33 +1,36 @@
-"""Plot quality against CPU time for tuned, ig-doe and C. Each point is a run of its own.
+"""Plot quality against CPU time for tuned, ig-doe and C. A point is the mean of the instances.
 
-python examples/benchmarks/quality_against_time.py curve.csv curve.png VFR300_40_1
+python examples/benchmarks/quality_against_time.py curve.csv curve.png VFR300_20_1 VFR300_40_1
 """
 
 import sys
 from pathlib import Path
+from statistics import fmean
 
 import matplotlib.pyplot as plt
 
-from igdoe.cli.main import main
-from igdoe.study.rows import read_rows
+import igdoe
 
-results, picture, name = sys.argv[1:]
+results, picture, *names = sys.argv[1:]
 baseline = f"{Path(__file__).with_name('c_baseline.py')}:solve"
-for milliseconds in ("0.03125", "0.125", "0.5", "2"):
-    algorithms = ["--algorithms", "tuned", "ig-doe", baseline]
-    if status := main(["bench", name, *algorithms, "--ms-per-nm", milliseconds, "--out", results]):
-        sys.exit(status)
+algorithms = {"tuned": "tuned", "ig-doe": "ig-doe", "IG in C": baseline}
+budgets = [0.03125, 0.125, 0.5, 2]
 
-rows = sorted((r for r in read_rows(Path(results)) if r.instance == name), key=lambda r: r.runtime)
+curves = {label: [] for label in algorithms}
+for budget in budgets:
+    rows = igdoe.bench(names, algorithms, ms_per_nm=budget, out=results)
+    for label, curve in curves.items():
+        own = [row for row in rows if row["algorithm"] == label]
+        curve.append(fmean(100 * (row["makespan"] / row["ub_2015"] - 1) for row in own))
+
 figure, ax = plt.subplots(figsize=(7, 4), layout="constrained")
-for label, key in [("ig-doe", "ig-doe"), ("IG in C", "c_baseline:solve"), ("tuned", "tuned")]:
-    runs = [row for row in rows if row.algorithm == key]
-    gaps = [100 * (row.makespan / row.best_known - 1) for row in runs]
-    ax.semilogx([row.runtime for row in runs], gaps, "o-", label=label)
-if rows[0].ub_2015:
-    level = 100 * (rows[0].ub_2015 / rows[0].best_known - 1)
-    ax.axhline(level, color="grey", linestyle=":", label="the 2015 bound")
+for label, curve in curves.items():
+    ax.semilogx(budgets, curve, "o-", label=label)
+    print(label, [round(value, 2) for value in curve])
 ax.axhline(0, color="grey", linewidth=0.8)
-ax.set(xlabel="CPU seconds", ylabel="% above the best known", title=name)
+ax.set_xticks(budgets, [f"{budget:.2g}" for budget in budgets])
+ax.minorticks_off()
+ax.set(xlabel="CPU milliseconds per n·m", ylabel="% above the 2015 bound")
+ax.set_title(f"The mean of {len(names)} instances")
 ax.legend()
-figure.savefig(picture, dpi=110)
+figure.savefig(picture, dpi=100)

@@ -6,7 +6,7 @@ kind of syntax. Its default policy refuses much ordinary code, so we define our 
 Code can reach new objects only through attributes and imports. So this policy checks the
 imports, and rewrites each access to an attribute as a call of a guard from guards.py. Indexing,
 iteration, unpacking and calls only touch objects that the code already holds, so they stay as
-they are and run at full speed. docs/sandbox.md lists each construct with its guard.
+they are and run at full speed. docs/isolation.md lists each construct with its guard.
 """
 
 import ast

@@ -1,6 +1,6 @@
 """`scoe serve`: a sandbox that other programs use over HTTP and JSON.
 
-docs/sandbox.md lists the routes. Read the files in this order:
+docs/service.md lists the routes. Read the files in this order:
 
     app.py       checks the token, and answers each route
     bodies.py    turns a request's JSON into operators and a plan, within limits

@@ -1,1 +1,1 @@
-"""What `scoe evolve` built: see docs/scoe.md. Model-written."""
+"""What `scoe evolve` built: see docs/ensembles.md. Model-written."""

@@ -1,1 +1,1 @@
-"""What `scoe select` chose among examples/candidates: see docs/scoe.md. Model-written."""
+"""What `scoe select` chose among examples/candidates: see docs/ensembles.md. Model-written."""

@@ -452,6 +452,11 @@ def test_an_endless_loop_is_reported(monkeypatch):
     assert signal.getitimer(signal.ITIMER_VIRTUAL) == (0, 0)
 
 
+def test_functions_are_checked_where_there_is_no_timer(monkeypatch):
+    monkeypatch.delattr(signal, "setitimer", raising=False)  # as under Pyodide
+    assert igdoe.check_function(igdoe.neh, "neh") > 100
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_proof_agrees_with_brute_force(seed):
     times = random_times(7, 4, seed) / (1, 10, 3)[seed % 3]

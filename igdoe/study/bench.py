@@ -16,7 +16,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
+from tqdm import TqdmMonitorWarning, tqdm
 
 from igdoe.algorithms import DEFAULT_ALGORITHM
 from igdoe.arguments import require_count
@@ -141,8 +141,11 @@ def run_all(
             outcomes = run_locally(run_task, todo, workers)
         stack.enter_context(closing(outcomes))
         done = len(tasks) - len(todo)
-        # With disable=None, the progress bar is shown only on a terminal.
-        bar = stack.enter_context(tqdm(total=len(tasks), initial=done, unit="run", disable=None))
+        # tqdm warns where it can start no thread, as in a browser, but it works without one.
+        with warnings.catch_warnings(action="ignore", category=TqdmMonitorWarning):
+            # With disable=None, the progress bar is shown only on a terminal.
+            bar = tqdm(total=len(tasks), initial=done, unit="run", disable=None)
+        stack.enter_context(bar)
         for task, row in outcomes:
             if isinstance(row, Exception):
                 row = replace(task.blank, error=str(row) or type(row).__name__)

@@ -10,7 +10,6 @@ from large cases: it is a mistake that explains several of them.
 
 import math
 import signal
-import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -168,10 +167,10 @@ class _EndlessLoop(BaseException):
 def _cpu_limit(seconds: float) -> Iterator[None]:
     """Raise `_EndlessLoop` in a block that uses more CPU time. With 0, there is no limit.
 
-    This needs a signal, so it works only in the main thread, and not on Windows.
+    This needs a timer signal, so it works only in the main thread, and not on Windows or Pyodide.
     """
     if (
-        sys.platform == "win32"
+        not hasattr(signal, "setitimer")
         or not seconds
         or threading.current_thread() is not threading.main_thread()
     ):

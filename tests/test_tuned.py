@@ -98,7 +98,7 @@ def test_under_a_time_limit_the_beam_gets_most_of_the_time(spent, widths):
     assert not spent["annealing"]
 
 
-@pytest.mark.parametrize(("jobs", "beam", "annealing"), [(30, 0.42, 0.53), (50, 0.7, 0.27)])
+@pytest.mark.parametrize(("jobs", "beam", "annealing"), [(30, 0.42, 0.53), (50, 0.92, 0.04)])
 def test_in_a_small_shop_annealing_follows_the_beam(jobs, beam, annealing, spent):
     igdoe.solve(random_times(jobs, 20), time_limit=0.5, seed=1)
     assert spent["beam"] / 0.5 == pytest.approx(beam, abs=0.06)

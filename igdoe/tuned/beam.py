@@ -21,7 +21,6 @@ PROBE_SHARE = 0.015  # of the time limit, for each probe
 _NARROWEST_PROBE = 16
 _PROBE_STEP = 0.6  # a change of the balance so large that the luck of a probe cannot hide it
 _BALANCE_NOISE = 0.3  # repeated passes vary the balance by up to this much
-_NEARLY = 100  # a schedule is nearly the best if it is longer by at most one part in so many
 _SECONDS_PER_CELL = 1.1e-9  # to try one job on one machine, on a current processor
 _LONG_SHOP = 12  # jobs per machine
 _NEH_JOBS = 1000  # beyond this, NEH takes longer than a narrow pass
@@ -65,7 +64,7 @@ class BeamSearch:
         widest: the width that fits in memory.
         passes: how many wide passes should share the time. With many jobs and machines, luck
             evens out within a pass, and one wide pass is best. Otherwise several do better.
-        found: the schedules of the wide passes so far.
+        found: the schedules that the wide passes have found so far.
     """
 
     def __init__(self, run: Run) -> None:
@@ -94,9 +93,7 @@ class BeamSearch:
         """Try to beat the best schedule with one pass, of at most `seconds` and `width`."""
         run, best = self._run, self._run.best.makespan
         shift = run.rng.uniform(-_BALANCE_NOISE, _BALANCE_NOISE) if self._vary else 0
-        # In a small shop, a schedule that is nearly the best is still a start for the annealing.
-        limit = best + best // _NEARLY if is_small(run) else best
-        nodes = Beam(run, self._balance + shift, limit)
+        nodes = Beam(run, self._balance + shift, best)
         if is_small(run) and self._vary:
             nodes.shake()
         self._vary = True

@@ -10,9 +10,9 @@ from igdoe.tuned.beam import BeamSearch
 from igdoe.tuned.exact import IterativeDeepening
 from igdoe.tuned.tree import Tree
 
-_PASSES = 6
-# The share of the time limit at which the passes end. With very few jobs, annealing gains more.
-_VERY_FEW_JOBS, _BEAM_IF_VERY_FEW_JOBS, _BEAM_OTHERWISE = 30, 0.45, 0.72
+_PASSES = 8
+# The share of the time limit at which the passes end. Annealing gains much only with very few jobs.
+_VERY_FEW_JOBS, _BEAM_IF_VERY_FEW_JOBS, _BEAM_OTHERWISE = 30, 0.45, 0.96
 _FIRST_PROOF, _SLICE, _NEAR_SLICE = 0.06, 0.01, 0.035  # shares of the time limit
 _LATER_PROOF = 0.6  # of the time left
 # The annealing's share of the time left. Iterated greedy gets the rest.

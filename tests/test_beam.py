@@ -201,6 +201,14 @@ def test_a_shaken_pass_differs_and_its_schedule_is_the_one_that_it_built():
     assert directions == {False, True}
 
 
+@pytest.mark.parametrize(
+    ("size", "guide"), [((60, 30), PathGuide), ((61, 30), LoadGuide), ((60, 31), LoadGuide)]
+)
+def test_the_size_of_the_shop_chooses_the_guide(size, guide):
+    run = Run(igdoe.Instance(random_times(*size)), Budget(None, None), 0)
+    assert fast.guide_for(run) is guide
+
+
 def test_in_small_shops_the_path_guide_beats_the_load_guide(monkeypatch):
     def total(guide):
         monkeypatch.setattr(fast, "guide_for", lambda run: guide)

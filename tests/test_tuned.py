@@ -10,6 +10,7 @@ import igdoe
 from igdoe.kernels.lockstep import LockstepKernel
 from igdoe.search.budget import Budget
 from igdoe.search.run import Run
+from igdoe.tuned import annealing
 from igdoe.tuned.beam_pass import Beam
 from igdoe.tuned.solver import steepest_descent
 from igdoe.tuned.tree import Tree
@@ -98,19 +99,39 @@ def test_under_a_time_limit_the_beam_gets_most_of_the_time(spent, widths):
     assert not spent["annealing"]
 
 
-@pytest.mark.parametrize(("jobs", "beam", "annealing"), [(30, 0.42, 0.53), (50, 0.92, 0.04)])
-def test_in_a_small_shop_annealing_follows_the_beam(jobs, beam, annealing, spent):
+@pytest.mark.parametrize(("jobs", "beam", "after"), [(30, 0.42, 0.53), (50, 0.92, 0.04)])
+def test_in_a_small_shop_annealing_follows_the_beam(jobs, beam, after, spent):
     igdoe.solve(random_times(jobs, 20), time_limit=0.5, seed=1)
     assert spent["beam"] / 0.5 == pytest.approx(beam, abs=0.06)
-    assert spent["annealing"] / 0.5 == pytest.approx(annealing, abs=0.06)
+    assert spent["annealing"] / 0.5 == pytest.approx(after, abs=0.06)
     assert spent["tree"] / 0.5 < 0.05  # a proof is hopeless here
 
 
 def test_a_proof_that_is_forecast_to_fit_gets_the_time(spent):
-    result = igdoe.solve(random_times(16, 16, 1), time_limit=2, seed=1)
+    result = igdoe.solve(random_times(16, 16, 1), time_limit=1, seed=1)
     assert result.optimal
     assert spent["tree"] > spent["beam"]
     assert not spent["annealing"]
+
+
+def test_annealing_starts_from_the_schedules_of_several_passes(spent, monkeypatch):
+    starts, reinsert = [], annealing.reinsert
+
+    def spy(kernel, sequences, *arguments):
+        starts.append({tuple(lane) for lane in sequences.T.tolist()})
+        return reinsert(kernel, sequences, *arguments)
+
+    monkeypatch.setattr(annealing, "reinsert", spy)
+    igdoe.solve(random_times(50, 20), time_limit=0.5, seed=1)
+    assert len(starts[0]) > 1
+
+
+def test_exact_names_the_limit_that_ended_its_work_on_the_bound(spent):
+    # The main tree has time for fewer than 240 steps, and iterative deepening makes the rest.
+    result = igdoe.solve(random_times(30, 20), "exact", time_limit=1, max_iterations=240, seed=1)
+    assert spent["tree"] == pytest.approx(240 * 2e-3)
+    assert result.iterations < 240
+    assert result.stop_reason == "iteration limit"
 
 
 # Release 0.2.0 gave these. The figures in docs/results.md for larger shops rest on that path.

@@ -64,7 +64,7 @@ class BeamSearch:
         widest: the width that fits in memory.
         passes: how many wide passes should share the time. With many jobs and machines, luck
             evens out within a pass, and one wide pass is best. Otherwise several do better.
-        found: the schedules that the wide passes have found so far.
+        found: the schedules that the wide passes have found. Each was a new best at its time.
     """
 
     def __init__(self, run: Run) -> None:

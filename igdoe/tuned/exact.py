@@ -24,6 +24,8 @@ def exact(run: Run) -> None:
         tree.search(seconds, run.budget.iterations, as_iterations=True)
     if not run.finished():  # the proof was cut short, so at least raise the lower bound
         IterativeDeepening(run).search(math.inf, run.budget.iterations - run.iterations)
+    if not run.finished():  # those steps are not counted as iterations, but they used up the limit
+        run.stop_reason = "iteration limit"
 
 
 class IterativeDeepening:

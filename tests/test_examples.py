@@ -89,7 +89,8 @@ def test_snippets_run_and_links_hold(page, tmp_path, monkeypatch):
 
 def test_the_page_of_the_interface_has_the_real_signatures():
     calls = re.findall(r"`([\w.]+)\(([^`]*)\)`", (ROOT / "docs/api.md").read_text("utf-8"))
-    calls = [(name, listed.split(", ")) for name, listed in calls if name != "help"]
+    not_ours = {"help", "np.random.default_rng"}
+    calls = [(name, listed.split(", ")) for name, listed in calls if name not in not_ours]
     assert len(calls) > 25
     for name, listed in calls:
         package = igdoe if name in igdoe.__all__ else sandbox

@@ -115,14 +115,14 @@ if __name__ == "__main__":
     multiprocess.set_start_method(sys.argv[1])
     unpicklable = (k for k in range(3))
     options = dict(max_iterations=0, seed=2, operators="ops", callback=lambda p: unpicklable)
-    alone = igdoe.solve("ta052", **options)
-    two = igdoe.solve("ta052", workers=3, **options)
+    alone = igdoe.solve("ta081", **options)
+    two = igdoe.solve("ta081", workers=3, **options)
     as_generator = {**options, "operators": (folder for folder in ["ops"])}
-    again = igdoe.solve("ta052", workers=3, **as_generator)
+    again = igdoe.solve("ta081", workers=3, **as_generator)
     assert two.sequence == again.sequence
     assert two.makespan == igdoe.makespan(two.instance, two.sequence) < alone.makespan
     with warnings.catch_warnings(record=True) as caught:
-        igdoe.solve("ta052", workers=2, local_search=helpers_die, **options)
+        igdoe.solve("ta081", workers=2, local_search=helpers_die, **options)
     print(caught[0].message)
     print(igdoe.bench("ta001", slow)[0]["makespan"])
 """

@@ -9,5 +9,6 @@ From the simplest to the largest:
 - `qig.py` is an iterated greedy that learns how many jobs to remove.
 - `memetic.py` is a genetic algorithm with simulated annealing.
 
-docs/baselines.md says what the last two are built from, and how they differ from the published ones.
+docs/baselines.md says what the last two are built from.
+It also says how they differ from the published ones.
 """

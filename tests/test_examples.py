@@ -89,7 +89,7 @@ def test_snippets_run_and_links_hold(page, tmp_path, monkeypatch):
 
 def test_the_page_of_the_interface_has_the_real_signatures():
     calls = re.findall(r"`([\w.]+)\(([^`]*)\)`", (ROOT / "docs/api.md").read_text("utf-8"))
-    not_ours = {"help", "np.random.default_rng"}
+    not_ours = {"bool", "help", "np.random.default_rng"}
     calls = [(name, listed.split(", ")) for name, listed in calls if name not in not_ours]
     assert len(calls) > 25
     for name, listed in calls:

@@ -91,7 +91,7 @@ def _share_the_time(run: Run, parts: Parts) -> None:
         return
     deepening.search(_TRIAL * seconds)
 
-    beam_share = _beam_share(run, probe_makespan, greedy_makespan)
+    beam_share = _beam_share(probe_makespan, greedy_makespan)
     if is_small(run):
         finish_small_shop(run, beam, deepening, beam_share)
     else:
@@ -112,6 +112,8 @@ def _finish_large_shop(
             if not run.finished():
                 whole_tree().search(allowed / 2)
 
+    if run.jobs <= _FEW_JOBS:
+        beam_share = min(beam_share, _BEAM_IF_FEW_JOBS)
     beam_end, round_seconds = seconds * beam_share, _BEAM_IF_AHEAD * seconds / beam.passes
     while not run.finished():
         while deepening.is_promising() and not run.finished():
@@ -127,13 +129,13 @@ def _finish_large_shop(
             return
 
 
-def _beam_share(run: Run, probe: float | None, greedy: int) -> float:
-    """The beam's share of the time, from the makespans that the two trials reached.
+def _beam_share(probe: float | None, greedy: int) -> float:
+    """The largest share of the time that the beam may get, from the makespans of the two trials.
 
     The guide is weak on times that are far from uniform. The probe then loses to iterated greedy.
     """
     if probe is None or probe <= greedy:
-        return _BEAM_IF_AHEAD if run.jobs > _FEW_JOBS or is_small(run) else _BEAM_IF_FEW_JOBS
+        return _BEAM_IF_AHEAD
     return _BEAM_IF_CLOSE if 100 * probe <= 101 * greedy else 0  # close is within 1 %
 
 

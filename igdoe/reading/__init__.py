@@ -5,6 +5,7 @@ Read `load.py` first, then `readers.py`, then `tables.py`. A source goes through
 1. It becomes a `Grid`, which is lines of cells (`grid.py`). `text.py` does this for text,
    `workbook.py` for xlsx, and `structured.py` for JSON and DataFrames.
 2. If the grid states its size, the block of that shape is read (`size_line.py`).
+   `size_detection.py` finds that block, with the help of `line_kinds.py`.
    Otherwise it is read as a table (`tables.py`, which lists the steps and their files).
 3. The cells that hold times become numbers (`numbers.py`).
 

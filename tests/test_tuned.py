@@ -99,11 +99,11 @@ def test_under_a_time_limit_the_beam_gets_most_of_the_time(spent, widths):
     assert not spent["annealing"]
 
 
-@pytest.mark.parametrize(("jobs", "beam", "after"), [(30, 0.42, 0.53), (50, 0.92, 0.04)])
-def test_in_a_small_shop_annealing_follows_the_beam(jobs, beam, after, spent):
+@pytest.mark.parametrize(("jobs", "beam", "annealed"), [(30, 0.42, 0.53), (50, 0.92, 0.04)])
+def test_in_a_small_shop_annealing_follows_the_beam(jobs, beam, annealed, spent):
     igdoe.solve(random_times(jobs, 20), time_limit=0.5, seed=1)
     assert spent["beam"] / 0.5 == pytest.approx(beam, abs=0.06)
-    assert spent["annealing"] / 0.5 == pytest.approx(after, abs=0.06)
+    assert spent["annealing"] / 0.5 == pytest.approx(annealed, abs=0.06)
     assert spent["tree"] / 0.5 < 0.05  # a proof is hopeless here
 
 

@@ -24,7 +24,9 @@ def exact(run: Run) -> None:
         tree.search(seconds, run.budget.iterations, as_iterations=True)
     if not run.finished():  # the proof was cut short, so at least raise the lower bound
         IterativeDeepening(run).search(math.inf, run.budget.iterations - run.iterations)
-    if not run.finished():  # those steps are not counted as iterations, but they used up the limit
+    if not run.finished():
+        # Iterative deepening has used up the iteration limit. The run cannot see that by itself,
+        # because only the steps of the first tree are counted as iterations.
         run.stop_reason = "iteration limit"
 
 

@@ -11,7 +11,8 @@ from igdoe.tuned.exact import IterativeDeepening
 from igdoe.tuned.tree import Tree
 
 _PASSES = 8
-# The share of the time limit at which the passes end. Annealing gains much only with very few jobs.
+# The share of the time limit at which the passes of the beam end. With very few jobs they end
+# early, because only there does the annealing improve their schedules by much.
 _VERY_FEW_JOBS, _BEAM_IF_VERY_FEW_JOBS, _BEAM_OTHERWISE = 30, 0.45, 0.96
 _FIRST_PROOF, _SLICE, _NEAR_SLICE = 0.06, 0.01, 0.035  # shares of the time limit
 _LATER_PROOF = 0.6  # of the time left

@@ -168,7 +168,7 @@ class Pool:
     """
 
     def __init__(self, caps: Caps, size: int = 0) -> None:
-        if not hasattr(os, "fork") or sys.platform == "emscripten":  # the latter is Pyodide
+        if not hasattr(os, "fork") or sys.platform == "emscripten":  # Pyodide, in a browser
             raise SandboxError("the sandbox needs Linux or macOS; on Windows, use WSL")
         self.size = size
         self._caps = caps
